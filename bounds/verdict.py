@@ -1,0 +1,39 @@
+"""What is known about a statement."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+
+class Verdict(StrEnum):
+    PROVED = "proved"
+    SUPPORTED = "supported"
+    REFUTED = "refuted"
+    UNDECIDED = "undecided"
+
+    @property
+    def holds(self) -> bool:
+        """Proved, or supported by samples."""
+        return self in (Verdict.PROVED, Verdict.SUPPORTED)
+
+    @classmethod
+    def exactly(cls, truth: bool) -> "Verdict":
+        return cls.PROVED if truth else cls.REFUTED
+
+    @classmethod
+    def from_samples(cls, *, surely_true: bool, surely_false: bool) -> "Verdict":
+        if surely_false:
+            return cls.REFUTED
+        return cls.SUPPORTED if surely_true else cls.UNDECIDED
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A statement under the paper's label, the verdict on it, and the numbers behind that verdict."""
+
+    id: str
+    statement: str
+    verdict: Verdict
+    evidence: str
+
+    def to_json(self) -> dict[str, object]:
+        return {"id": self.id, "verdict": self.verdict.value, "statement": self.statement, "evidence": self.evidence}
