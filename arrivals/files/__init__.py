@@ -1,0 +1,3 @@
+"""Readers and writers of instance files."""
+
+__all__: list[str] = []

@@ -1,0 +1,114 @@
+"""Instance JSON, which is read back as it was written."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from arrivals.instance import Arrival, Instance, read_probability, typed_arrival
+from bounds.rational import fraction_text, read_whole
+from bounds.runtime.atomic import write_atomically
+from bounds.runtime.errors import InputError, quoted
+
+FORMAT = "menulab-instance"
+VERSION = 1
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "resources": list(instance.resources),
+        "arrivals": [
+            {
+                "name": arrival.name,
+                "count": arrival.count,
+                "states": [
+                    {"name": each.name, "probability": fraction_text(each.probability), "resources": [*each.neighbours]}
+                    for each in arrival.states
+                ],
+            }
+            for arrival in instance.arrivals
+        ],
+    }
+
+
+def save(instance: Instance, path: str | os.PathLike[str]) -> None:
+    """Write instance JSON."""
+    write_atomically(Path(path), json.dumps(instance_to_json(instance), indent=1) + "\n")
+
+
+def read_instance_json(text: str, name: str) -> Instance:
+    document = _parse(text, name)
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f'{name}: this JSON is not an instance; it needs "format": "{FORMAT}"')
+    if document.get("version") != str(VERSION):
+        raise InputError(
+            f"{name}: the version {quoted(document.get('version'))} is not known; "
+            f"this release reads version {VERSION}, so correct it or upgrade menulab"
+        )
+    _require_keys(document, {"format", "version", "arrivals"}, {"resources"}, name)
+    entries = _list(document["arrivals"], f"{name}, arrivals")
+    arrivals = tuple(_arrival(entry, f"{name}, arrivals[{index}]") for index, entry in enumerate(entries))
+    resources = _names(document.get("resources", []), f"{name}, resources")
+    instance = Instance(arrivals, tuple(resources), name)
+    if "resources" in document and len(instance.resources) > len(resources):
+        stray = instance.resources[len(resources)]
+        raise InputError(f"{name}, resources: {quoted(stray)} is used but not listed; add it or correct its name")
+    return instance
+
+
+def _parse(text: str, name: str) -> object:
+    def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
+        entry: dict[str, object] = {}
+        for key, value in pairs:
+            if key in entry:
+                raise InputError(f"{name}: the key {quoted(key)} appears twice in one object; remove one")
+            entry[key] = value
+        return entry
+
+    try:
+        # Numbers stay text, so that 0.1 is read as 1/10.
+        return json.loads(text, parse_float=str, parse_int=str, object_pairs_hook=without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name}, line {error.lineno}: not valid JSON ({error.msg}); correct it") from None
+    except RecursionError:
+        raise InputError(f"{name}: the JSON is nested too deeply; an instance has six levels") from None
+
+
+def _arrival(entry: Any, place: str) -> Arrival:
+    _require_keys(entry, {"name", "states"}, {"count"}, place)
+    states = []
+    for index, state in enumerate(_list(entry["states"], f"{place}.states")):
+        here = f"{place}.states[{index}]"
+        _require_keys(state, {"name", "probability", "resources"}, set(), here)
+        probability = read_probability(state["probability"], here)
+        states.append((_name(state["name"], here), probability, _names(state["resources"], f"{here}.resources")))
+    count = read_whole(entry.get("count", 1), f"{place}.count")
+    return typed_arrival(_name(entry["name"], place), states, count, place)
+
+
+def _require_keys(entry: object, required: set[str], optional: set[str], place: str) -> None:
+    known = ", ".join(sorted(required | optional))
+    if not isinstance(entry, dict):
+        raise InputError(f"{place}: this is not an object; give one with the keys {known}")
+    if missing := required - entry.keys():
+        raise InputError(f"{place}: the key {quoted(min(missing))} is missing; add it")
+    if unknown := entry.keys() - required - optional:
+        raise InputError(f"{place}: the key {quoted(min(unknown))} is not known; the keys here are {known}")
+
+
+def _list(value: object, place: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"{place}: this is not a list; put it in square brackets")
+    return value
+
+
+def _name(value: object, place: str) -> str:
+    if not isinstance(value, str) or not value:
+        raise InputError(f"{place}: {quoted(value)} is not a name; give a string that is not empty")
+    return value
+
+
+def _names(value: object, place: str) -> list[str]:
+    return [_name(each, place) for each in _list(value, place)]
