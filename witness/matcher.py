@@ -1,0 +1,49 @@
+"""The weighted matcher Ψ inside the witness (thm:prelim-matching), and the `exact` one."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from arrivals.layout import offsets
+from bounds.runtime.errors import look_up
+from bounds.runtime.jit import Floats, Ints
+from witness.assignment import max_weight_matching, workspace
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredGraph:
+    """G_y in one realization. Edge j joins `arrival[j]` to `resource[j]`, and edges are sorted by arrival.
+
+    `score` lies in [`least_score`, 1], and `weight` is the score under the paper's perturbation. A matcher should
+    come within 1 − `accuracy` of the best score, and take any further randomness from `seed`.
+    """
+
+    arrival: Ints
+    resource: Ints
+    score: Floats
+    weight: Floats
+    accuracy: float
+    least_score: float
+    max_degree: int
+    seed: int
+
+
+class Matcher(Protocol):
+    """Returns the indices of the edges in a matching."""
+
+    def __call__(self, graph: ScoredGraph, /) -> Iterable[int]: ...
+
+
+def exact(graph: ScoredGraph) -> list[int]:
+    """A matching of maximum perturbed weight."""
+    rows, columns = int(graph.arrival.max(initial=-1)) + 1, int(graph.resource.max(initial=-1)) + 1
+    work = workspace(rows, columns, len(graph.weight))
+    start = offsets(np.bincount(graph.arrival, minlength=rows).astype(np.int32))
+    max_weight_matching(rows, columns, start, graph.resource, graph.weight, *work)
+    return [int(edge) for edge in work[0][0, :rows] if edge >= 0]
+
+
+def read_matcher(matcher: str | Matcher) -> Matcher:
+    return matcher if callable(matcher) else look_up("matcher", matcher, {"exact": exact})

@@ -1,0 +1,219 @@
+"""The random matching M(y) that answers a set of prices, and the response map R."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from arrivals.marginals import Draws, basis_of
+from arrivals.sampling import FEWEST_PASSES, PYTHON_CALL_COST, Batch, Design, sample_count
+from arrivals.uniform_benchmark import Enumeration
+from bounds.parameters import WitnessConstants
+from bounds.quantity import Sampled
+from bounds.rational import read_whole
+from bounds.runtime.errors import InputError
+from bounds.runtime.jit import Floats, Ints, kernel, scratch
+from bounds.runtime.progress import Progress, silent
+from bounds.runtime.streams import Key, branch, stream
+from lca.marks import mark, perturbed
+from witness.assignment import max_weight_matching, workspace
+from witness.capping import Capping, count_degrees, graph_of
+from witness.matcher import Matcher, ScoredGraph, exact, read_matcher
+from witness.prices import prices_at, scores_at
+
+
+class Responder:
+    """Draws M(y): cap the realized crucial graph, drop edges that score below Θ, and run the matcher."""
+
+    def __init__(self, capping: Capping, matcher: Matcher) -> None:
+        self.capping, self.matcher, self.graph = capping, matcher, graph_of(capping)
+        self.layout = self.graph.layout
+        constants = WitnessConstants(capping.eta)
+        self.accuracy, self.least_score = float(constants.accuracy), float(constants.least_score)
+        self.overuse, self.perturbation = float(constants.overuse), float(constants.perturbation)
+        self.is_compiled = matcher is exact
+        basis = basis_of(capping.bands.marginals)
+        # What running a sampled benchmark beside the witness adds, and whether the two can then share threads.
+        self.benchmark_cost = basis.design.cost if isinstance(basis, Draws) else 0
+        self.both_compiled = self.is_compiled and not (isinstance(basis, Draws) and basis.own)
+        self._most_edges = min(
+            self.layout.most_edges, self.layout.positions * int(np.diff(self.graph.start).max(initial=0))
+        )
+        self._ends = (self.layout.edge_state, self.layout.states + self.layout.edge_resource)
+        self._state_numbers = np.arange(self.layout.states, dtype=np.int32)
+        self._matched_share = capping.loads[: self.layout.states] / np.maximum(self.layout.occurrences, 1e-300)
+
+    @property
+    def even_prices(self) -> Floats:
+        """Prices that put every score at 2γ, where the thresholds begin to bite. Most fixed points lie close by."""
+        return np.where(self.capping.loads > 0, 0.5 - self.least_score, 0.0)
+
+    @cached_property
+    def cost(self) -> int:
+        """The work of one sample, in the units of `Layout.sample_cost`. Steps are counted, never timed."""
+        batch = Design.random(self.layout, 8).batch(stream(0, "cost"), 0, 8)
+        _, steps = self._match(scores_at(self.capping, self.even_prices), batch, self.perturbation, compiled=True)
+        return self.layout.sample_cost(self.graph.crucial) + steps // 8 + (0 if self.is_compiled else PYTHON_CALL_COST)
+
+    def design(self, samples: int, blocks: int = FEWEST_PASSES, cost: int | None = None) -> Design:
+        """About `samples` samples in at least `blocks` blocks, stratified if every profile fits in a block."""
+        basis = basis_of(self.capping.bands.marginals)
+        if isinstance(basis, Enumeration) and len(basis.probabilities) * blocks <= samples:
+            return Design.stratified(self.layout, basis.cases, samples, blocks, cost or self.cost)
+        return Design.random(self.layout, samples, samples // blocks, cost or self.cost)
+
+    def loads(self, matched: Ints, batch: Batch) -> Floats:
+        """The mean load of matchings on each endpoint, block by block."""
+        out = scratch(np.float64, len(matched) // len(batch.weights), self.layout.endpoints)
+        out.fill(0)
+        for ends in self._ends:
+            batch.tally(matched, ends, out)
+        return out
+
+    def steady_loads(self, loads: Floats, batch: Batch) -> Floats:
+        """The same in expectation, less the noise that comes from how often each state happened to occur."""
+        layout = self.layout
+        met = scratch(np.float64, len(loads), layout.states)
+        met.fill(0)
+        batch.tally(batch.profiles, self._state_numbers, met)
+        steady = loads.copy()
+        steady[:, : layout.states] -= (met - layout.occurrences) * self._matched_share
+        return steady
+
+    def match(self, scores: Floats, batch: Batch, perturbation: float | None = None) -> Ints:
+        """M(y) for each profile of a batch. Only the solver passes a perturbation other than the paper's."""
+        return self._match(scores, batch, perturbation or self.perturbation, compiled=self.is_compiled)[0]
+
+    def _match(self, scores: Floats, batch: Batch, width: float, *, compiled: bool) -> tuple[Ints, int]:
+        layout, graph, room = self.layout, self.graph, self._most_edges
+        cap, marks = graph.cap if graph.can_cut else -1, stream(batch.key, "marks")
+        rule = (graph.start, graph.resource, graph.edge, scores, cap, self.least_score, width, marks)
+        degree, start = scratch(np.int32, layout.resources), scratch(np.int32, layout.positions + 1)
+        column, edge, weight = scratch(np.int32, room), scratch(np.int32, room), scratch(np.float64, room)
+        realized = (degree, start, column, edge, weight)
+        matched = np.full(batch.profiles.shape, -1, np.int32)
+        if compiled:
+            work = workspace(layout.positions, layout.resources, room)
+            return matched, _match_exactly(*rule, batch.first, batch.profiles, *realized, *work, matched)
+        for row, profile in enumerate(batch.profiles):
+            _realize(*rule, batch.first + row, profile, *realized)
+            arrival = np.repeat(np.arange(layout.positions, dtype=np.int32), np.diff(start))
+            used = len(arrival)
+            scored = ScoredGraph(
+                arrival=arrival,
+                resource=column[:used].copy(),
+                score=scores[edge[:used]],
+                weight=weight[:used].copy(),
+                accuracy=self.accuracy,
+                least_score=self.least_score,
+                max_degree=max(self.capping.cap, int(np.diff(graph.start).max(initial=0))),
+                seed=int(stream(batch.key, "matcher", batch.first + row)),
+            )
+            chosen = _checked(self.matcher(scored), scored)
+            matched[row, arrival[chosen]] = edge[chosen]
+        return matched, 0
+
+
+def _checked(result: object, graph: ScoredGraph) -> list[int]:
+    chosen: list[Any] = list(result) if hasattr(result, "__iter__") else [None]
+    in_range = all(isinstance(edge, int | np.integer) and 0 <= edge < len(graph.score) for edge in chosen)
+    if not in_range or any(len(set(ends[chosen])) < len(chosen) for ends in (graph.arrival, graph.resource)):
+        raise InputError("matcher: its result is not a matching; return the indices of edges that share no endpoint")
+    return chosen
+
+
+@kernel
+def _realize(
+    state_start: Ints,
+    slot_resource: Ints,
+    slot_edge: Ints,
+    scores: Floats,
+    cap: int,
+    least_score: float,
+    width: float,
+    key: Key,
+    sample: int,
+    profile: Ints,
+    degree: Ints,
+    start: Ints,
+    column: Ints,
+    edge_at: Ints,
+    weight: Floats,
+) -> None:
+    """G_y in compressed rows. An edge's two marks, for Θ and for ρ, are owned by its arrival."""
+    if cap >= 0:
+        count_degrees(state_start, slot_resource, profile, degree)
+    dictionary, used = branch(key, sample), 0
+    for position in range(len(profile)):
+        start[position], state = used, profile[position]
+        if state < 0:
+            continue
+        for slot in range(state_start[state], state_start[state + 1]):
+            edge, resource = slot_edge[slot], slot_resource[slot]
+            score = scores[edge]
+            if score < least_score or 0 <= cap < degree[resource]:
+                continue
+            if score >= 2 * least_score or score >= least_score * (1 + mark(dictionary, position, 2 * edge)):
+                column[used], edge_at[used] = resource, edge
+                weight[used] = perturbed(score, mark(dictionary, position, 2 * edge + 1), width)
+                used += 1
+    start[len(profile)] = used
+
+
+@kernel
+def _match_exactly(
+    state_start: Ints,
+    slot_resource: Ints,
+    slot_edge: Ints,
+    scores: Floats,
+    cap: int,
+    least_score: float,
+    width: float,
+    key: Key,
+    first: int,
+    profiles: Ints,
+    degree: Ints,
+    start: Ints,
+    column: Ints,
+    edge_at: Ints,
+    weight: Floats,
+    ints: Ints,
+    floats: Floats,
+    heap: Ints,
+    heap_key: Floats,
+    matched: Ints,
+) -> int:
+    positions, steps = profiles.shape[1], 0
+    for row in range(len(profiles)):
+        rule = (state_start, slot_resource, slot_edge, scores, cap, least_score, width, key)
+        _realize(*rule, first + row, profiles[row], degree, start, column, edge_at, weight)
+        steps += max_weight_matching(positions, len(degree), start, column, weight, ints, floats, heap, heap_key)
+        for position in range(positions):
+            if ints[0, position] >= 0:
+                matched[row, position] = edge_at[ints[0, position]]
+    return steps
+
+
+def respond(
+    capping: Capping,
+    loads: Floats,
+    *,
+    matcher: str | Matcher = "exact",
+    samples: int | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> tuple[Sampled, ...]:
+    """R(y): the load on each of `Instance.endpoints` of the matching that answers the candidate loads y."""
+    responder = Responder(capping, read_matcher(matcher))
+    if np.shape(loads) != capping.loads.shape or not np.isfinite(loads).all():
+        raise InputError(f"loads: these are not {len(capping.loads)} numbers; give one for each of Instance.endpoints")
+    scores = scores_at(capping, prices_at(capping, np.asarray(loads, float)))
+    samples = sample_count(samples, "samples", responder.cost, budget=1e8, fewest=1000, most=100_000)
+    estimates = responder.design(samples).estimate(
+        lambda batch: responder.loads(responder.match(scores, batch), batch),
+        stream(read_whole(seed, "seed", least=0), "response"),
+        progress,
+        "sampling the response",
+        parallel=responder.is_compiled,
+    )
+    return tuple(estimates[endpoint] for endpoint in range(len(loads)))
