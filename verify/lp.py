@@ -1,0 +1,125 @@
+"""Check Y against the matching LP on each realization. The solver only proposes; rationals decide."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+
+from bounds.runtime.jit import Floats
+from bounds.runtime.progress import Progress, silent
+from witness.realization import Realization, Realizations
+
+# CVXPY's set-up outweighs a small solve, so realizations are solved side by side in LPs of about this many edges.
+EDGES_PER_LP = 5000
+
+# A vertex of H: the index of a draw, or the name of a resource.
+Vertex = int | str
+
+
+@dataclass(frozen=True)
+class Optimum:
+    """The LP's matching, as each matched draw's resource, and its König cover of draws and resources."""
+
+    matching: dict[int, str]
+    cover: frozenset[Vertex]
+
+
+@dataclass(frozen=True, eq=False)
+class LpCheck:
+    """One optimum for each realization, and a line for each realization that failed."""
+
+    realizations: Realizations
+    optima: tuple[Optimum, ...] = field(repr=False)
+    failures: tuple[str, ...]
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+
+def check_by_lp(realizations: Realizations, *, progress: Progress = silent) -> LpCheck:
+    """On each outcome: Y is feasible and lies on H, and |Y| ≤ the LP's optimum = ν(H)."""
+    outcomes = realizations.outcomes
+    optima: list[Optimum] = []
+    failures = []
+    progress("checking by LP", 0, len(outcomes))
+    for group in _groups(outcomes):
+        for outcome, optimum in zip(group, _solve(group), strict=True):
+            if fault := find_fault(outcome, optimum):
+                failures.append(f"outcome {len(optima)}: {fault}")
+            optima.append(optimum)
+        progress("checking by LP", len(optima), len(outcomes))
+    return LpCheck(realizations, tuple(optima), tuple(failures))
+
+
+def _edges(outcome: Realization) -> list[tuple[int, str]]:
+    return [(index, resource) for index, draw in enumerate(outcome.draws) for resource in draw.menu]
+
+
+def _groups(outcomes: Sequence[Realization]) -> Iterator[Sequence[Realization]]:
+    first = edges = 0
+    for last, outcome in enumerate(outcomes, 1):
+        edges += len(_edges(outcome))
+        if edges >= EDGES_PER_LP or last == len(outcomes):
+            yield outcomes[first:last]
+            first, edges = last, 0
+
+
+def _solve(group: Sequence[Realization]) -> list[Optimum]:
+    edges = [(which, *edge) for which, outcome in enumerate(group) for edge in _edges(outcome)]
+    number: dict[tuple[int, Vertex], int] = {}
+    ends = [number.setdefault(end, len(number)) for which, draw, to in edges for end in ((which, draw), (which, to))]
+    primal, dual = _matching_lp(ends, len(number)) if edges else (np.zeros(0), np.zeros(0))
+    matchings: list[dict[int, str]] = [{} for _ in group]
+    covers: list[set[Vertex]] = [set() for _ in group]
+    # The constraint matrix is totally unimodular, so the simplex method's vertices are 0 or 1 on both sides.
+    for (which, draw, resource), weight in zip(edges, primal, strict=True):
+        if weight > 0.5:
+            matchings[which][draw] = resource
+    for (which, vertex), price in zip(number, dual, strict=True):
+        if price > 0.5:
+            covers[which].add(vertex)
+    return [Optimum(matching, frozenset(cover)) for matching, cover in zip(matchings, covers, strict=True)]
+
+
+def _matching_lp(ends: list[int], vertices: int) -> tuple[Floats, Floats]:
+    import cvxpy
+    from scipy.sparse import csr_array
+
+    edges = len(ends) // 2
+    incidence = csr_array((np.ones(len(ends)), (ends, np.repeat(np.arange(edges), 2))), shape=(vertices, edges))
+    weights = cvxpy.Variable(edges, nonneg=True)
+    capacity = incidence @ weights <= 1
+    cvxpy.Problem(cvxpy.Maximize(cvxpy.sum(weights)), [capacity]).solve(
+        cvxpy.HIGHS, highs_options={"solver": "simplex"}
+    )
+    if weights.value is None or capacity.dual_value is None:
+        return np.zeros(edges), np.zeros(vertices)
+    return weights.value, np.abs(capacity.dual_value)
+
+
+def find_fault(outcome: Realization, optimum: Optimum) -> str | None:
+    """What is wrong with an outcome's Y or with the LP's answer, in exact arithmetic."""
+    edges = set(_edges(outcome))
+    load: dict[Vertex, Fraction] = {}
+    for index, draw in enumerate(outcome.draws):
+        for resource, weight in draw.y.items():
+            if weight < 0 or (index, resource) not in edges:
+                return f"Y on the edge from {draw.arrival!r} to {resource!r} is negative or lies outside H"
+            for end in (index, resource):
+                load[end] = load.get(end, Fraction(0)) + weight
+    if overloaded := [vertex for vertex, total in load.items() if total > 1]:
+        return f"Y overloads the vertex {overloaded[0]!r}"
+    matching, cover = optimum.matching, optimum.cover
+    if not edges.issuperset(matching.items()) or any(times > 1 for times in Counter(matching.values()).values()):
+        return "the LP's solution is not a matching of H"
+    if any(draw not in cover and resource not in cover for draw, resource in edges):
+        return "the LP's dual is not a cover of H"
+    if not outcome.value <= len(matching) == len(cover) == outcome.retained:
+        return (
+            f"|Y| = {float(outcome.value):g}, the LP's matching has {len(matching)} edges, "
+            f"its cover {len(cover)} vertices, and ν(H) = {outcome.retained}"
+        )
+    return None
