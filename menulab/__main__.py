@@ -1,0 +1,3 @@
+from menulab.cli import main
+
+main()

@@ -1,0 +1,117 @@
+"""`find_witness`: the crucial witness of one instance."""
+
+import contextlib
+from dataclasses import asdict, dataclass
+
+from arrivals.benchmarks import Benchmark
+from arrivals.marginals import benchmark_marginals, marginal_sample_count
+from arrivals.sources import Source, load
+from bounds.parameters import read_eta, read_tau
+from bounds.quantity import Sampled
+from bounds.rational import Number, fraction_text, read_whole
+from bounds.runtime.errors import TooLargeError, look_up
+from bounds.runtime.progress import Progress
+from menulab.progress_bar import reporting
+from verify.qp import QpCheck, check_by_qp
+from witness.bands import split_bands
+from witness.capping import cap_crucial
+from witness.crucial import BUDGET, SOLVERS, Witness, read_effort, samples_for_loads, solve_witness
+from witness.matcher import Matcher, read_matcher
+
+
+@dataclass(frozen=True, eq=False)
+class WitnessReport:
+    """A witness, and its cross-check by QP where the instance is small enough for one."""
+
+    witness: Witness
+    qp: QpCheck | None
+
+    @property
+    def passed(self) -> bool:
+        """Whether the witness converged, and the QP, if there is one, agrees."""
+        return self.witness.converged and (self.qp is None or self.qp.agrees)
+
+    def to_json(self) -> dict[str, object]:
+        witness, qp = self.witness, self.qp
+        instance = witness.capping.bands.marginals.instance
+        return {
+            **witness_to_json(witness),
+            "settings": settings_to_json(witness),
+            "claims": [witness.value_claim.to_json(), witness.load_claim.to_json()],
+            "endpoints": [
+                {
+                    "name": name,
+                    "side": "state" if index < len(instance.states) else "resource",
+                    "target": float(witness.capping.loads[index]),
+                    "price": float(witness.prices[index]),
+                    "load": Sampled(
+                        float(witness.loads[index]), float(witness.loads_se[index]), witness.samples
+                    ).to_json(),
+                }
+                for index, name in enumerate(instance.endpoints)
+                if witness.capping.loads[index] > 0
+            ],
+            "trace": [asdict(point) for point in witness.trace],
+            "qp": qp
+            and {
+                "optimum": qp.optimum.to_json(),
+                "objective": qp.objective.to_json(),
+                "allowance": qp.allowance,
+                "agrees": qp.agrees,
+            },
+        }
+
+
+def witness_to_json(witness: Witness) -> dict[str, object]:
+    return {
+        "capped": witness.capped.to_json(),
+        "value": witness.value.to_json(),
+        "worst_load": witness.worst_load.to_json(),
+        "residual": witness.residual,
+        "tolerance": witness.tolerance,
+        "converged": witness.converged,
+        "status": witness.status,
+    }
+
+
+def settings_to_json(witness: Witness) -> dict[str, object]:
+    capping, bands = witness.capping, witness.capping.bands
+    fractions = {"eta": capping.eta, "tau": bands.tau, "tau_light": bands.tau_light}
+    return {
+        **{name: fraction_text(value) for name, value in fractions.items()},
+        "cap": capping.cap,
+        "benchmark": bands.marginals.benchmark,
+    }
+
+
+def find_witness(
+    source: Source,
+    *,
+    eta: Number = "1/10",
+    tau: Number = "1/4",
+    cap: int | None = None,
+    benchmark: str | Benchmark | None = None,
+    matcher: str | Matcher = "exact",
+    solver: str = "prices",
+    marginal_samples: int | None = None,
+    effort: Number = 1,
+    arrivals: int | None = None,
+    presence: Number | None = None,
+    seed: int = 0,
+    progress: Progress | bool = True,
+) -> WitnessReport:
+    """Solve for the witness of lem:witness and judge its claims. The arguments are those of `menulab witness`."""
+    # Whatever can be refused is refused before the long work.
+    eta, tau, matcher, budget = read_eta(eta), read_tau(tau), read_matcher(matcher), BUDGET * read_effort(effort)
+    cap = None if cap is None else read_whole(cap, "cap")
+    look_up("solver", solver, SOLVERS)
+    with reporting(progress) as report:
+        instance = load(source, arrivals=arrivals, presence=presence)
+        samples = marginal_sample_count(instance, benchmark, marginal_samples, samples_for_loads(eta), budget / 2)
+        marginals = benchmark_marginals(instance, benchmark, samples=samples, seed=seed, progress=report)
+        capping = cap_crucial(split_bands(marginals, tau), eta, cap, progress=report)
+        witness = solve_witness(capping, matcher=matcher, solver=solver, effort=effort, seed=seed, progress=report)
+        if capping.exact_loads is not None and witness.samples:
+            with contextlib.suppress(TooLargeError):
+                return WitnessReport(witness, check_by_qp(witness, progress=report))
+    return WitnessReport(witness, None)
