@@ -86,10 +86,10 @@ def benchmark_marginals(
 def marginal_sample_count(
     instance: Instance, benchmark: str | Benchmark | None, given: int | None, wanted: int = 0, budget: float = 0
 ) -> int:
-    """The user's count, checked; or else `wanted` if it fits in `budget`; or else the default."""
+    """The user's count, checked. Or else the default, raised towards `wanted` as far as `budget` goes."""
     cost = benchmark_cost(layout_of(instance), benchmark if callable(benchmark) else None)
     count = sample_count(given, "marginal-samples", cost, budget=2e8, fewest=2000, most=500_000)
-    return max(count, wanted) if given is None and wanted * cost <= budget else count
+    return count if given else max(count, round(min(wanted, int(budget / cost)), -3))
 
 
 def _edge_occurrences(instance: Instance) -> list[Fraction]:

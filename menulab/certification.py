@@ -7,7 +7,7 @@ from pathlib import Path
 
 from arrivals.benchmarks import Benchmark
 from arrivals.instance import Instance, layout_of
-from arrivals.marginals import benchmark_marginals
+from arrivals.marginals import benchmark_marginals, marginal_sample_count
 from arrivals.menu_rules import MenuRule, Menus, build_menus, read_rule
 from arrivals.sources import Source, load
 from bounds.parameters import read_eta
@@ -22,7 +22,7 @@ from verify.certificate import CheckResult, certificate_document, check_document
 from verify.lp import LpCheck, check_by_lp
 from witness.account import Account, account_sample_count, draw_up_account
 from witness.capping import cap_crucial
-from witness.crucial import Witness, read_effort, solve_witness
+from witness.crucial import Witness, samples_for_loads, solve_witness
 from witness.fitting import FittedPlan, fit_residual
 from witness.hypotheses import check_hypotheses
 from witness.matcher import Matcher, read_matcher
@@ -106,7 +106,7 @@ def certify(
     matcher: str | Matcher = "exact",
     samples: int | None = None,
     marginal_samples: int | None = None,
-    effort: Number = "1/10",
+    effort: Number = "1/20",
     arrivals: int | None = None,
     presence: Number | None = None,
     out: str | os.PathLike[str] | None = None,
@@ -121,12 +121,13 @@ def certify(
     k, eta, matcher = read_rule(rule, k), read_eta(eta), read_matcher(matcher)
     tau, tau_light = read_thresholds(tau, tau_light)
     cap = None if cap is None else read_whole(cap, "cap")
-    read_effort(effort)
+    wanted = samples_for_loads(eta, effort)
     if out is not None:
         _require_new_file(Path(out), source)
     with reporting(progress) as report:
         instance = load(source, arrivals=arrivals, presence=presence)
         account_sample_count(samples, layout_of(instance).sample_cost())
+        marginal_samples = marginal_sample_count(instance, benchmark, marginal_samples, *wanted)
         marginals = benchmark_marginals(instance, benchmark, samples=marginal_samples, seed=seed, progress=report)
         menus = build_menus(marginals, k, rule, progress=report)
         choice = choose_thresholds(

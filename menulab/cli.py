@@ -51,7 +51,7 @@ def certify(
     matcher: Matcher = "exact",
     samples: Annotated[int | None, _option("N", "Fresh samples for the account.  [default: by size]")] = None,
     marginal_samples: MarginalSamples = None,
-    effort: Effort = "1/10",
+    effort: Effort = "1/20",
     arrivals: Arrivals = None,
     presence: Presence = None,
     out: Annotated[str | None, _option("CERT", "Write the certificate to this file.")] = None,

@@ -24,7 +24,8 @@ def show_json(document: dict[str, object]) -> None:
 
 def show(parts: Iterable["RenderableType"]) -> None:
     from rich.console import Console
+    from rich.text import Text
 
     console = Console(highlight=False)
     for part in parts:
-        console.print(part)
+        console.print(part, soft_wrap=isinstance(part, Text))

@@ -15,7 +15,7 @@ from menulab.progress_bar import reporting
 from verify.qp import QpCheck, check_by_qp
 from witness.bands import split_bands
 from witness.capping import cap_crucial
-from witness.crucial import BUDGET, SOLVERS, Witness, read_effort, samples_for_loads, solve_witness
+from witness.crucial import SOLVERS, Witness, samples_for_loads, solve_witness
 from witness.matcher import Matcher, read_matcher
 
 
@@ -102,12 +102,13 @@ def find_witness(
 ) -> WitnessReport:
     """Solve for the witness of lem:witness and judge its claims. The arguments are those of `menulab witness`."""
     # Whatever can be refused is refused before the long work.
-    eta, tau, matcher, budget = read_eta(eta), read_tau(tau), read_matcher(matcher), BUDGET * read_effort(effort)
+    eta, tau, matcher = read_eta(eta), read_tau(tau), read_matcher(matcher)
+    wanted = samples_for_loads(eta, effort)
     cap = None if cap is None else read_whole(cap, "cap")
     look_up("solver", solver, SOLVERS)
     with reporting(progress) as report:
         instance = load(source, arrivals=arrivals, presence=presence)
-        samples = marginal_sample_count(instance, benchmark, marginal_samples, samples_for_loads(eta), budget / 2)
+        samples = marginal_sample_count(instance, benchmark, marginal_samples, *wanted)
         marginals = benchmark_marginals(instance, benchmark, samples=samples, seed=seed, progress=report)
         capping = cap_crucial(split_bands(marginals, tau), eta, cap, progress=report)
         witness = solve_witness(capping, matcher=matcher, solver=solver, effort=effort, seed=seed, progress=report)

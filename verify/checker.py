@@ -42,6 +42,8 @@ class Unreadable(Exception):
 class Law(NamedTuple):
     kind: str
     chances: dict[Any, Fraction]  # of each menu if the kind is "distribution", else of each resource
+    mass: Fraction  # their sum
+    certain: Menu  # the resources of weight 1
 
 
 class Model(NamedTuple):
@@ -135,7 +137,7 @@ def read_rule(entries: Any, model: Model, k: int) -> dict[Name, Law]:
             need(all(0 < chance <= 1 for chance in chances.values()), f"state {name} has a weight outside (0, 1]")
             fits = mass <= 1 if kind == "simulated" else mass <= k and mass.denominator == 1
             need(fits, f"the weights of state {name} do not describe menus of at most k resources")
-        rule[name] = Law(kind, chances)
+        rule[name] = Law(kind, chances, total(chances.values()), frozenset(to for to in chances if chances[to] == 1))
     need(len(rule) == len(model.chance), "a state has no menu law")
     return rule
 
@@ -146,8 +148,8 @@ def can_draw(law: Law, menu: Menu, k: int) -> bool:
     if len(menu) > k or not menu <= law.chances.keys():
         return False
     if law.kind == "simulated":
-        return bool(menu) or total(law.chances.values()) < 1
-    return len(menu) == total(law.chances.values()) and all(to in menu for to, p in law.chances.items() if p == 1)
+        return bool(menu) or law.mass < 1
+    return len(menu) == law.mass and law.certain <= menu
 
 
 def probability(drawn: Counter[tuple[Name, Menu]], model: Model, rule: dict[Name, Law]) -> Fraction:

@@ -51,7 +51,7 @@ class Account:
 
 
 def account_sample_count(given: int | None, cost: int) -> int:
-    return sample_count(given, "samples", cost, budget=1.5e8, fewest=1000, most=200_000)
+    return sample_count(given, "samples", cost, budget=1e8, fewest=1000, most=200_000)
 
 
 def draw_up_account(

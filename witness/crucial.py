@@ -24,10 +24,10 @@ from witness.response import Responder
 
 # The work allowed at effort 1, in the units of `Layout.sample_cost`.
 BUDGET = 5e9
-MAX_EFFORT = 1000
+MAX_EFFORT = 500
 FIRST_ROUND_SAMPLES = 300_000
 FIRST_ROUND_COST = 4e8
-FEWEST_SAMPLES = 1000
+FEWEST_SAMPLES = 512
 MOST_ROUNDS = 5
 
 SOLVERS: dict[str, type[Iteration]] = {"prices": PriceDescent, "picard": Picard}
@@ -88,9 +88,9 @@ def read_effort(effort: Number) -> float:
     return float(value)
 
 
-def samples_for_loads(eta: Fraction) -> int:
-    """Benchmark samples that fix a typical q, of 1/4, to a sixteenth of the η² q that the load claim allows."""
-    return math.ceil(3 * (16 / eta**2) ** 2)
+def samples_for_loads(eta: Fraction, effort: Number) -> tuple[int, float]:
+    """The benchmark samples that fix a typical q, of 1/4, to a sixteenth of η² q, and the work they may take."""
+    return math.ceil(3 * (16 / eta**2) ** 2), BUDGET * read_effort(effort) / 3
 
 
 def solve_witness(
@@ -110,7 +110,7 @@ def solve_witness(
 
     iteration = method(responder, stream(key, "solver"))
     cost = 2 * responder.cost + responder.benchmark_cost
-    samples = max(FEWEST_SAMPLES, min(FIRST_ROUND_SAMPLES, int(min(budget, FIRST_ROUND_COST) / cost)))
+    samples = max(FEWEST_SAMPLES, min(FIRST_ROUND_SAMPLES, int(min(budget, max(FIRST_ROUND_COST, budget / 12)) / cost)))
     for round_number in range(1, MOST_ROUNDS + 1):
         report = progress if round_number == 1 else prefixed(progress, f"round {round_number}")
         iteration.advance(samples, report)
@@ -124,10 +124,11 @@ def solve_witness(
         budget -= samples * cost
         needed, affordable = _samples_needed(witness, judgement), int(budget / cost)
         if affordable < max(samples, needed / 4):
-            status = f"deciding would take about {size_text(needed)} samples, past the budget; raise the effort or η"
+            status = f"it would take about {size_text(needed)} samples, past the budget; raise the effort or η"
             return replace(witness, status=status)
         samples = min(needed, affordable)
-    return replace(witness, status=f"no fixed point within {MOST_ROUNDS} rounds; try another seed, or raise η")
+    remedy = "try another seed" if capping.exact_loads else "estimate q from more marginal samples"
+    return replace(witness, status=f"no fixed point within {MOST_ROUNDS} rounds; {remedy}, or raise η")
 
 
 def _samples_needed(witness: Witness, judgement: Judgement) -> int:

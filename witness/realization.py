@@ -20,7 +20,7 @@ from witness.fitting import FittedPlan
 # Y is rounded down to multiples of 1/GRID, far coarser than a float's error, so it is feasible in rationals.
 GRID = 10**9
 MOST_SAMPLED = 200
-SAMPLED_SLOTS = 60_000
+SAMPLED_SLOTS = 30_000
 
 
 @dataclass(frozen=True)

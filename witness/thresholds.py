@@ -22,8 +22,8 @@ from witness.fitting import fit_residual
 from witness.matcher import Matcher
 
 TAU_GRID = (QUARTER, Fraction(1, 10), Fraction(3, 100), Fraction(1, 100))
-TRIAL_COST = 1e7
-TRIAL_EFFORT = Fraction(1, 100)
+TRIAL_COST = 6e6
+TRIAL_EFFORT = Fraction(1, 250)
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ def _certificate_value(witness: Witness, menus: Menus, key: Key, progress: Progr
         made = completer.realize(batch)
         return batch.block_means((made.retained + made.completion)[:, None])
 
-    # Every trial sees the same profiles and menus, so their differences are sharper than their errors suggest.
-    samples = int(np.clip(TRIAL_COST / completer.layout.sample_cost(), 256, 20_000))
+    # The trials draw from one stream of profiles and menus, so their differences are sharper than their errors suggest.
+    samples = int(np.clip(TRIAL_COST / completer.cost, 256, 20_000))
     design = Design.random(completer.layout, samples, cost=completer.cost)
     return design.estimate(measure, stream(key, "value"), progress, "building Y", parallel=responder.is_compiled)[0]

@@ -39,4 +39,5 @@ def kernel(function: F) -> F:
         if numba.extending.is_jitted(value) and value.py_func.__module__ != function.__module__:
             digest.update(value.py_func.__qualname__.encode())
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(F, numba.njit(**options)(function))
