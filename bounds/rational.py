@@ -54,7 +54,7 @@ def read_whole(number: object, place: str, least: int = 1) -> int:
     except InputError:
         value = None
     if value is None or value.denominator != 1 or value < least:
-        raise InputError(f"{place}: {quoted(number)} is out of range; give a whole number of at least {least}")
+        raise InputError(f"{place}: {quoted(number)} is not a whole number of at least {least}; give one, in digits")
     return int(value)
 
 

@@ -141,6 +141,7 @@ def certify(
         verdict = check_document(certificate_document(lp))
         report("checking the certificate", 1, 2)
         hypotheses = check_hypotheses(plan.witness, menus, account)
+        report("checking the certificate", 2, 2)
         result = Certification(menus, choice.trials, plan, account, hypotheses, lp, verdict)
         if out is not None and result.passed:
             result.write(out)

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -76,6 +77,8 @@ def read_table(text: str, header: Header, name: str) -> Instance:
             resources[row["resource"]] = None
     if not arrivals:
         raise InputError(f"{name}, line {header.line}: the header has no rows under it; add one for each state-edge")
+    for names in (arrivals, resources, *(rows.states for rows in arrivals.values())):
+        _warn_of_twins(names, name)
     built = [
         typed_arrival(
             arrival,
@@ -97,6 +100,16 @@ def _check_header(header: Header, name: str) -> None:
             raise InputError(f"{place}: the column {column} is missing; the header needs {', '.join(REQUIRED)}")
     if unknown := [quoted(column) for column in header.names if column and column not in COLUMNS]:
         warn(f"{place}: ignoring the columns {', '.join(unknown)}; the known ones are {', '.join(COLUMNS)}")
+
+
+def _warn_of_twins(names: Iterable[str], source: str) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        if (twin := first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+            warn(
+                f"{source}: {quoted(twin)} and {quoted(name)} are read as two names; if they are one, spell them alike"
+            )
+            return
 
 
 def _note_count(arrival: _ArrivalRows, row: dict[str, str], place: str) -> None:

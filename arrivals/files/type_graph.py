@@ -12,6 +12,7 @@ from bounds.rational import Number
 from bounds.runtime.errors import InputError, quoted, warn
 
 _INTEGER = re.compile(r"[+-]?\d{1,18}(\.0*)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d+)?")
 _COMMENT = re.compile(r"(^|\s)[%#].*")
 _HEADERS = {("source", "target"), ("from", "to"), ("type", "resource")}
 
@@ -41,14 +42,16 @@ def read_type_graph(text: str, name: str, arrivals: int | None, presence: Number
 
 
 def _data_lines(text: str, name: str) -> list[_Line]:
+    stripped = [tidy(_COMMENT.sub("", raw)) for raw in text.split("\n")]
+    filled = [line for line in stripped if line]
+    usual = next((mark for mark in "\t;,|" if 2 * sum(mark in line for line in filled) > len(filled)), " ")
     lines = []
-    for number, raw in enumerate(text.split("\n"), 1):
-        line = tidy(_COMMENT.sub("", raw))
+    for number, line in enumerate(stripped, 1):
         # In "1 2 0,5" the comma is a decimal mark; in "Upper East,cab 7" the spaces belong to the names.
-        spaced = re.match(r"\d+ +\d+(\s|$)", line)
-        delimiter = " " if spaced else next((mark for mark in "\t;,|" if mark in line), " ")
+        delimiter = " " if re.match(r"\d+\s+\d+(\s|$)", line) else usual
+        spaced = line.replace("\t", " ") if delimiter == " " else line
         try:
-            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+            cells = [cell.strip() for cell in next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))]
         except csv.Error as error:
             raise InputError(f"{name}, line {number}: {error}; write `type resource` on each line") from None
         if any(cells):
@@ -80,14 +83,19 @@ def _read_matrix(lines: list[_Line], banner: list[str], name: str) -> object:
 
 
 def _without_heading(lines: list[_Line], name: str) -> list[_Line]:
-    """Drop a title or header: up to three lines of words above numbered edges, or a well-known pair of names."""
-    first = next((index for index, line in enumerate(lines[:4]) if line.is_numeric), 0)
-    is_words = not any(_INTEGER.fullmatch(line.cells[0]) for line in lines[:first])
-    if not (first and is_words and all(line.is_numeric for line in lines[first:])):
-        first = int(len(lines) > 1 and tuple(cell.lower() for cell in lines[0].cells[:2]) in _HEADERS)
-    if first:
-        warn(f"{name}, line {lines[0].number}: taken as a heading, not as an edge; start it with # to say so")
-    return lines[first:]
+    """Drop a well-known header and what is above it, or up to three lines of words above numbered edges."""
+    for index, line in enumerate(lines[:4]):
+        pair, rest = tuple(cell.lower() for cell in line.cells[:2]), lines[index + 1 :]
+        if any(_INTEGER.fullmatch(cell) for cell in pair):
+            break
+        if pair in _HEADERS or pair[::-1] in _HEADERS:
+            if not rest:
+                raise InputError(f"{name}, line {line.number}: the header has no edges under it; add some")
+            return rest if pair in _HEADERS else [_Line(each.number, each.cells[1::-1]) for each in rest]
+        if rest and all(each.is_numeric for each in rest):
+            warn(f"{name}, up to line {line.number}: taken as a heading, not as edges; start it with # to say so")
+            return rest
+    return lines
 
 
 def _read_edges(lines: list[_Line], name: str) -> tuple[dict[str, list[str]], list[str]]:
@@ -125,5 +133,12 @@ def _read_named_edges(lines: list[_Line], name: str) -> dict[str, list[str]]:
         )
     types: dict[str, list[str]] = {}
     for line in lines:
+        if all(_NUMBER.fullmatch(cell) for cell in line.cells[:2]):
+            raise InputError(
+                f"{name}, line {line.number}: {quoted(' '.join(line.cells[:2]))} are numbers but not plain integers; "
+                "write ids in digits alone"
+            )
         types.setdefault(line.cells[0], []).append(line.cells[1])
+    if wordy := next((line for line in lines if any(each[:1].isalpha() for each in line.cells[2:3])), None):
+        warn(f"{name}, line {wordy.number}: only the first two words are read; put quotes round a name with spaces")
     return types

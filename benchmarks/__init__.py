@@ -1,0 +1,1 @@
+"""Measurements of speed, memory and reliability. Run them with `make benchmark`."""

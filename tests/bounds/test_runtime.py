@@ -1,0 +1,37 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from bounds import InputError
+from bounds.runtime.atomic import write_atomically
+from bounds.runtime.streams import branch
+
+
+def test_streams_are_splitmix64():
+    published_for_seed_zero = [0xE220A8397B1DCDAF, 0x6E789E6AA1B965F4, 0x06C45D188009454F]
+    assert [branch(np.uint64(0), index) for index in range(3)] == published_for_seed_zero
+
+
+def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
+    def disk_full(_):
+        raise OSError(28, "No space left on device")
+
+    path = tmp_path / "kept.json"
+    path.write_text("old")
+    monkeypatch.setattr(os, "fsync", disk_full)
+    with pytest.raises(InputError, match="No space left"):
+        write_atomically(path, "new")
+    assert path.read_text() == "old"
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_cached_kernel_follows_a_change_to_one_that_it_calls(tmp_path):
+    header = "from bounds.runtime.jit import kernel\n"
+    (tmp_path / "outer.py").write_text(header + "from inner import inner\n@kernel\ndef outer(): return inner()\n")
+    for value in ("1", "22"):
+        (tmp_path / "inner.py").write_text(header + f"@kernel\ndef inner(): return {value}\n")
+        command = [sys.executable, "-c", "from outer import outer; print(outer())"]
+        assert subprocess.check_output(command, cwd=tmp_path, text=True).strip() == value

@@ -1,0 +1,91 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import menulab
+from arrivals import benchmark_marginals, from_dict
+from bounds import Exact, Verdict
+from bounds.runtime.progress import silent
+from bounds.runtime.streams import stream
+from tests.reference import random_instance
+from witness import cap_crucial, respond, solve_witness, split_bands
+from witness.claims import judge
+from witness.matcher import exact
+from witness.response import Responder
+
+
+def capped(marginals, eta="1/4"):
+    return cap_crucial(split_bands(marginals, "1/4"), eta)
+
+
+@pytest.mark.parametrize("eta", [0.25, 0.1, 0.05])
+def test_the_toy_meets_both_claims(toy_marginals, eta):
+    witness = solve_witness(capped(toy_marginals, eta))
+    assert witness.converged
+    assert witness.value_claim.verdict == witness.load_claim.verdict == Verdict.SUPPORTED
+    assert witness.worst_load.value <= 1 + eta**2
+    assert (1 - eta) * 266 / 75 <= witness.value.value <= (1 + eta**2) * 266 / 75
+    assert witness.trace[-1].perturbation == pytest.approx(eta / 24)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_on_random_instances_the_result_is_a_fixed_point_on_new_samples(seed):
+    capping = capped(benchmark_marginals(random_instance(seed + 10)))
+    witness = solve_witness(capping)
+    assert witness.converged
+    again = respond(capping, witness.candidate, samples=400_000, seed=99)
+    for load, candidate, target in zip(again, witness.candidate, capping.loads, strict=True):
+        assert abs(load.value - candidate) <= target / 64 + 4 * load.se + 1e-12
+        assert load.value <= target * 17 / 16 + 4 * load.se
+
+
+def test_a_real_instance_meets_both_claims_against_a_fresh_q(data):
+    witness = menulab.find_witness(data / "soc-firm-hi-tech.txt", eta="1/4", progress=False).witness
+    assert witness.converged
+    assert witness.capped.kind == "sampled"
+    assert witness.worst_load.value <= 17 / 16
+
+
+def test_picard_iteration_fails_and_says_so(toy_marginals):
+    witness = solve_witness(capped(toy_marginals), solver="picard")
+    assert not witness.converged
+    assert witness.load_claim.verdict == Verdict.REFUTED
+    assert witness.worst_load.value > 1.3
+    assert min(point.residual for point in witness.trace) > 0.1
+
+
+def test_too_few_samples_decide_nothing(toy_marginals):
+    witness = solve_witness(capped(toy_marginals, "1/20"), effort="1/10000")
+    assert not witness.converged
+    assert not witness.load_claim.verdict.holds
+    assert "raise the effort" in witness.status
+
+
+def judged(capping, price, samples=50_000):
+    return judge(Responder(capping, exact), np.full(len(capping.loads), price), samples, 0.01, stream(5), silent)
+
+
+def test_each_claim_can_be_refuted(toy_marginals):
+    free, forbidding = judged(capped(toy_marginals), 0.0), judged(capped(toy_marginals), 1.0)
+    assert (free.value_claim.verdict, free.load_claim.verdict) == (Verdict.SUPPORTED, Verdict.REFUTED)
+    assert (forbidding.value_claim.verdict, forbidding.load_claim.verdict) == (Verdict.REFUTED, Verdict.SUPPORTED)
+
+
+def test_a_wrong_estimate_of_q_does_not_pass_for_the_true_one(toy):
+    capping = capped(benchmark_marginals(toy, "shuffled", samples=20_000))
+    witness = solve_witness(replace(capping, loads=capping.loads * 2), effort="1/100")
+    assert (witness.loads <= witness.capping.loads).all()
+    assert witness.load_claim.verdict == Verdict.REFUTED
+
+
+def test_an_endpoint_too_rare_to_be_seen_is_not_vouched_for():
+    # A resource that the benchmark uses one time in a billion, and the witness perhaps twice as often.
+    instance = from_dict({"a": {"rare": ("1e-9", ["u", "v"])}, "b": {"s": (1, ["w"])}})
+    assert judged(capped(benchmark_marginals(instance)), 0.0, samples=128).load_claim.verdict == Verdict.UNDECIDED
+
+
+def test_without_crucial_edges_the_witness_is_empty():
+    witness = solve_witness(capped(benchmark_marginals(from_dict({"a": {"s": (1, range(5))}}))))
+    assert witness.converged
+    assert witness.value == witness.capped == Exact(0)
