@@ -1,7 +1,8 @@
 """A workbench for local menus in stochastic matching: the one import that a notebook needs."""
 
-import importlib
 from typing import TYPE_CHECKING
+
+from bounds.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
     from arrivals import Instance, from_dict, from_networkx, from_sparse, load, save
@@ -25,14 +26,23 @@ __all__ = [
     "save",
 ]
 
-# Names are imported on first use, so that `menulab --help` does not wait for Numba.
-_HOMES = ("bounds", "arrivals", "verify", "menulab.certification", "menulab.witnessing")
-
-
-def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module 'menulab' has no attribute {name!r}")
-    return next(getattr(home, name) for home in map(importlib.import_module, _HOMES) if hasattr(home, name))
+__getattr__ = lazy_names(
+    __name__,
+    {
+        "arrivals": "Instance from_dict from_networkx from_sparse load save",
+        "bounds": "InputError",
+        "menulab.auditing": "audit",
+        "menulab.certification": "Certification certify",
+        "menulab.locality": "profile_matching profile_mis",
+        "menulab.losses": "loss menus",
+        "menulab.optimising": "optimal search",
+        "menulab.proof_numbers": "constants hub ladder",
+        "menulab.reproduction": "reproduce",
+        "menulab.sweeps": "sweep",
+        "menulab.witnessing": "WitnessReport find_witness",
+        "verify": "check",
+    },
+)
 
 
 def __dir__() -> list[str]:

@@ -77,7 +77,7 @@ def read_table(text: str, header: Header, name: str) -> Instance:
             resources[row["resource"]] = None
     if not arrivals:
         raise InputError(f"{name}, line {header.line}: the header has no rows under it; add one for each state-edge")
-    for names in (arrivals, resources, *(rows.states for rows in arrivals.values())):
+    for names in (list(arrivals), list(resources), *(list(rows.states) for rows in arrivals.values())):
         _warn_of_twins(names, name)
     built = [
         typed_arrival(

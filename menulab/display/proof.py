@@ -1,77 +1,46 @@
-"""Results as text for a terminal. A user's names are always `Text`, never markup."""
+"""What `certify` and `witness` show."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
-from rich import box
-from rich.console import RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from arrivals.marginals import Marginals
 from bounds.quantity import Quantity, Sampled
 from bounds.rational import short_text, size_text
-from bounds.verdict import Finding, Verdict
 from menulab.certification import Certification
-from menulab.terminal import printable
+from menulab.display.parts import Part, findings, line, table
 from menulab.witnessing import WitnessReport
 from witness.crucial import Witness
 from witness.prices import relative
 
 MOST_ROWS = 12
-_COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.REFUTED: "red", Verdict.UNDECIDED: "yellow"}
-
-
-def _line(text: str, style: str = "") -> Text:
-    return Text(printable(text), style=style)
-
-
-def _table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Iterator[RenderableType]:
-    """A header that starts with > is aligned right."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        table.add_column(header.lstrip(">"), justify="right" if header[:1] == ">" else "left", overflow="fold")
-    for row in rows:
-        table.add_row(*(_line(cell) if isinstance(cell, str) else cell for cell in row))
-    yield from (Text(), _line(title, "bold"), table)
-
-
-def _findings(title: str, findings: Iterable[Finding]) -> Iterator[RenderableType]:
-    rows = (
-        (
-            each.id,
-            Text(each.verdict, _COLOURS[each.verdict]),
-            Text.assemble(each.statement, "\n", _line(each.evidence, "dim")),
-        )
-        for each in findings
-    )
-    return _table(title, ("label", "verdict", "statement and evidence"), rows)
 
 
 def _summary(marginals: Marginals) -> Iterator[Text]:
     instance, total = marginals.instance, marginals.total
-    yield _line(repr(instance), "bold")
+    yield line(repr(instance), "bold")
     if absent := [f"{each.name} {short_text(each.absence)}" for each in instance.arrivals if each.absence]:
         more = f", and {len(absent) - 5:,} more" if len(absent) > 5 else ""
-        yield _line(f"Chance of absence: {', '.join(absent[:5])}{more}")
+        yield line(f"Chance of absence: {', '.join(absent[:5])}{more}")
     how = f"from {total.samples:,} samples" if isinstance(total, Sampled) else "exact"
-    yield _line(f"Benchmark: {marginals.benchmark}, marginals {how}")
+    yield line(f"Benchmark: {marginals.benchmark}, marginals {how}")
 
 
 def _convergence(witness: Witness) -> Text:
     state = "converged" if witness.converged else "NOT converged"
     numbers = f"residual {witness.residual:.2g}, tolerance {witness.tolerance:.2g}"
-    return _line(f"Witness: {state} ({numbers}): {witness.status}", "" if witness.converged else "yellow")
+    return line(f"Witness: {state} ({numbers}): {witness.status}", "" if witness.converged else "yellow")
 
 
-def certification(result: Certification) -> Iterator[RenderableType]:
+def certification(result: Certification) -> Iterator[Part]:
     capping, bands = result.witness.capping, result.witness.capping.bands
     yield from _summary(bands.marginals)
-    yield _line(
+    yield line(
         f"Menus: {result.menus.rule}, k = {size_text(result.menus.k)}.  η = {short_text(capping.eta)}, "
         f"τ = {short_text(bands.tau)}, τ⁻ = {short_text(bands.tau_light)}, D = {size_text(capping.cap)}"
     )
-    yield _line(
+    yield line(
         f"State-edges: {bands.crucial.sum():,} crucial, {bands.intermediate.sum():,} intermediate, "
         f"{bands.light.sum():,} light"
     )
@@ -87,23 +56,21 @@ def certification(result: Certification) -> Iterator[RenderableType]:
             )
             for t in result.trials
         )
-        yield from _table("Thresholds tried, on separate samples", (">τ", ">τ⁻", ">E|Y|", ""), rows)
+        yield from table("Thresholds tried, on separate samples", (">τ", ">τ⁻", ">E|Y|", ""), rows)
     yield from _account(result)
-    yield from _findings("The theorem's hypotheses at these numbers (Y is feasible regardless)", result.hypotheses)
-    yield from (Text(), _line("Checks", "bold"))
+    yield from findings("The theorem's hypotheses at these numbers (Y is feasible regardless)", result.hypotheses)
+    yield from (Text(), line("Checks", "bold"))
     if result.lp.passed:
-        yield _line(
-            f"LP: on each of {len(result.lp.optima):,} outcomes, Y is feasible on H and |Y| ≤ LP optimum = ν(H)"
-        )
+        yield line(f"LP: on each of {len(result.lp.optima):,} outcomes, Y is feasible on H and |Y| ≤ LP optimum = ν(H)")
     for failure in result.lp.failures[:MOST_ROWS]:
-        yield _line(f"LP FAILED on {failure}", "red")
+        yield line(f"LP FAILED on {failure}", "red")
     valid = result.verdict.valid
-    yield _line(f"Certificate{'' if valid else ' REJECTED'}: {result.verdict.reason}", "green" if valid else "red")
+    yield line(f"Certificate{'' if valid else ' REJECTED'}: {result.verdict.reason}", "green" if valid else "red")
     if result.enumerated:
-        yield _line("The bound fixes one draw of the marks for each outcome, so it differs a little from E|Y|.", "dim")
+        yield line("The bound fixes one draw of the marks for each outcome, so it differs a little from E|Y|.", "dim")
 
 
-def _account(result: Certification) -> Iterator[RenderableType]:
+def _account(result: Certification) -> Iterator[Part]:
     account = result.account
     total = account.benchmark.value
 
@@ -129,24 +96,24 @@ def _account(result: Certification) -> Iterator[RenderableType]:
     ]
     samples = account.certificate.samples if isinstance(account.certificate, Sampled) else 0
     title = f"The account (± is one standard error, over {samples:,} fresh samples)"
-    return _table(title, ("", ">value", "known", ">of Z", "allowance"), rows)
+    return table(title, ("", ">value", "known", ">of Z", "allowance"), rows)
 
 
-def witness_report(report: WitnessReport) -> Iterator[RenderableType]:
+def witness_report(report: WitnessReport) -> Iterator[Part]:
     witness, qp = report.witness, report.qp
     capping, bands = witness.capping, witness.capping.bands
     yield from _summary(bands.marginals)
-    yield _line(
+    yield line(
         f"η = {short_text(capping.eta)}, τ = {short_text(bands.tau)}, D = {size_text(capping.cap)}; "
         f"{bands.crucial.sum():,} crucial state-edges"
     )
     yield _convergence(witness)
     quantities = {"Q": witness.capped, "E|M_C|": witness.value, "largest y/q": witness.worst_load}
     title = f"Value and load, on {witness.samples:,} fresh samples" if witness.samples else "Value and load"
-    yield from _table(
+    yield from table(
         title, ("", ">value", "known"), ((name, str(each), each.kind) for name, each in quantities.items())
     )
-    yield from _findings("Claims", (witness.value_claim, witness.load_claim))
+    yield from findings("Claims", (witness.value_claim, witness.load_claim))
     if witness.trace:
         yield from _endpoints(report)
         shown = witness.trace[-MOST_ROWS:]
@@ -155,15 +122,15 @@ def witness_report(report: WitnessReport) -> Iterator[RenderableType]:
             for p in shown
         )
         title = f"Trace, from the solver's own samples (the last {len(shown)} of {len(witness.trace)} points)"
-        yield from _table(title, (">samples", ">ϖ", ">residual", ">largest y/q", ">E|M|"), rows)
+        yield from table(title, (">samples", ">ϖ", ">residual", ">largest y/q", ">E|M|"), rows)
     if qp:
-        yield from (Text(), _line("Cross-check by QP", "bold"))
-        yield _line(f"The largest Φ is in {qp.optimum} (enclosed). The witness has Φ = {qp.objective} (sampled).")
+        yield from (Text(), line("Cross-check by QP", "bold"))
+        yield line(f"The largest Φ is in {qp.optimum} (enclosed). The witness has Φ = {qp.objective} (sampled).")
         verdict = "They agree" if qp.agrees else "They DISAGREE"
-        yield _line(f"{verdict}: a fixed point may fall short by {qp.allowance:.4f}.", "" if qp.agrees else "red")
+        yield line(f"{verdict}: a fixed point may fall short by {qp.allowance:.4f}.", "" if qp.agrees else "red")
 
 
-def _endpoints(report: WitnessReport) -> Iterator[RenderableType]:
+def _endpoints(report: WitnessReport) -> Iterator[Part]:
     witness, qp = report.witness, report.qp
     names, loads = witness.capping.bands.marginals.instance.endpoints, witness.capping.loads
     ratio, error = relative(witness.capping, witness.loads), relative(witness.capping, witness.loads_se)
@@ -174,4 +141,4 @@ def _endpoints(report: WitnessReport) -> Iterator[RenderableType]:
         for u in active[:MOST_ROWS]
     ]
     title = f"Endpoints, fullest first ({len(rows)} of {len(active):,}; y/q against the fitted q)"
-    return _table(title, ["endpoint", ">q", ">y/q", ">price"] + ([">QP price"] if qp else []), rows)
+    return table(title, ["endpoint", ">q", ">y/q", ">price"] + ([">QP price"] if qp else []), rows)

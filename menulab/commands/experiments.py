@@ -1,0 +1,5 @@
+"""`loss`, `menus`, `reproduce` and `sweep`."""
+
+import typer
+
+app = typer.Typer()

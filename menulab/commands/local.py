@@ -1,0 +1,5 @@
+"""`lca mis` and `lca matching`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`ladder`, `constants` and `hub`."""
+
+import typer
+
+app = typer.Typer()

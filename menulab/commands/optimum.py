@@ -1,0 +1,5 @@
+"""`optimal` and `search`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,133 @@
+"""`certify`, `witness` and `check`."""
+
+from typing import Annotated
+
+import typer
+
+from menulab.commands.options import (
+    Arrivals,
+    Benchmark,
+    Cap,
+    Effort,
+    Eta,
+    Json,
+    MarginalSamples,
+    Matcher,
+    Presence,
+    Seed,
+    Source,
+    option,
+)
+from menulab.terminal import printable, show, show_json
+
+app = typer.Typer()
+
+
+@app.command()
+def certify(
+    source: Source,
+    k: Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")],
+    eta: Eta = "1/10",
+    tau: Annotated[str | None, option("NUMBER", "Edges with z ≥ τ are crucial.  [default: from a grid]")] = None,
+    tau_light: Annotated[str | None, option("NUMBER", "Edges with z ≤ τ⁻ are light.  [default: from a grid]")] = None,
+    cap: Cap = None,
+    rule: Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")] = "varopt",
+    benchmark: Benchmark = None,
+    matcher: Matcher = "exact",
+    samples: Annotated[int | None, option("N", "Fresh samples for the account.  [default: by size]")] = None,
+    marginal_samples: MarginalSamples = None,
+    effort: Effort = "1/20",
+    arrivals: Arrivals = None,
+    presence: Presence = None,
+    out: Annotated[str | None, option("CERT", "Write the certificate to this file.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Build and check the certificate Y, and show where value is lost."""
+    from menulab import certification
+    from menulab.display import proof as display
+
+    result = certification.certify(
+        source,
+        k,
+        eta=eta,
+        tau=tau,
+        tau_light=tau_light,
+        cap=cap,
+        rule=rule,
+        benchmark=benchmark,
+        matcher=matcher,
+        samples=samples,
+        marginal_samples=marginal_samples,
+        effort=effort,
+        arrivals=arrivals,
+        presence=presence,
+        out=out,
+        seed=seed,
+    )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.certification(result))
+        if out is not None:
+            print(printable(f"Written to {out}" if result.passed else f"Not written to {out}, since a check failed"))
+    raise typer.Exit(0 if result.passed else 1)
+
+
+@app.command()
+def witness(
+    source: Source,
+    eta: Eta = "1/10",
+    tau: Annotated[str, option("NUMBER", "Edges with z ≥ τ are crucial.")] = "1/4",
+    cap: Cap = None,
+    benchmark: Benchmark = None,
+    matcher: Matcher = "exact",
+    solver: Annotated[str, option("NAME", "prices, or picard to watch plain iteration fail.")] = "prices",
+    marginal_samples: MarginalSamples = None,
+    effort: Effort = "1",
+    arrivals: Arrivals = None,
+    presence: Presence = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Solve for the crucial witness and judge its claims."""
+    from menulab import witnessing
+    from menulab.display import proof as display
+
+    report = witnessing.find_witness(
+        source,
+        eta=eta,
+        tau=tau,
+        cap=cap,
+        benchmark=benchmark,
+        matcher=matcher,
+        solver=solver,
+        marginal_samples=marginal_samples,
+        effort=effort,
+        arrivals=arrivals,
+        presence=presence,
+        seed=seed,
+    )
+    if as_json:
+        show_json(report.to_json())
+    else:
+        show(display.witness_report(report))
+    raise typer.Exit(0 if report.passed else 1)
+
+
+@app.command()
+def check(
+    certificate: Annotated[str, typer.Argument(metavar="CERT", help="A file written by certify --out.")],
+    as_json: Json = False,
+) -> None:
+    """Check a certificate file in exact arithmetic."""
+    from menulab.progress_bar import reporting
+    from verify.certificate import check as check_file
+
+    with reporting(True, "checking the certificate"):
+        result = check_file(certificate)
+    if as_json:
+        show_json(result.to_json())
+    else:
+        print(printable(f"{'valid' if result.valid else 'invalid'}: {result.reason}"))
+    raise typer.Exit(0 if result.valid else 1)

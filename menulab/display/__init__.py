@@ -1,0 +1,3 @@
+"""Results as lines and tables, for a terminal, a notebook or the report."""
+
+__all__: list[str] = []

@@ -1,0 +1,40 @@
+"""What every display is made of. A user's names are always `Text`, never markup."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from bounds.verdict import Finding, Verdict
+from menulab.terminal import printable
+
+Part = Text | Table
+
+COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.REFUTED: "red", Verdict.UNDECIDED: "yellow"}
+
+
+def line(text: str, style: str = "") -> Text:
+    return Text(printable(text), style=style)
+
+
+def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str | Text]]) -> Iterator[Part]:
+    """A header that starts with > is aligned right."""
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for header in headers:
+        grid.add_column(header.lstrip(">"), justify="right" if header[:1] == ">" else "left", overflow="fold")
+    for row in rows:
+        grid.add_row(*(line(cell) if isinstance(cell, str) else cell for cell in row))
+    yield from (Text(), line(title, "bold"), grid)
+
+
+def findings(title: str, found: Iterable[Finding]) -> Iterator[Part]:
+    rows = (
+        (
+            each.id,
+            Text(each.verdict, COLOURS[each.verdict]),
+            Text.assemble(each.statement, "\n", line(each.evidence, "dim")),
+        )
+        for each in found
+    )
+    return table(title, ("label", "verdict", "statement and evidence"), rows)

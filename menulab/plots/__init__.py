@@ -1,0 +1,3 @@
+"""Pictures. Each function takes a result and, optionally, Matplotlib axes, and returns the axes."""
+
+__all__: list[str] = []
