@@ -7,11 +7,11 @@ from pathlib import Path
 from arrivals.families import FAMILIES, build_family
 from arrivals.files.instance_json import read_instance_json
 from arrivals.files.table import find_header, read_table
-from arrivals.files.text import read_text
 from arrivals.files.type_graph import read_type_graph
 from arrivals.instance import Instance
 from bounds.rational import Number
 from bounds.runtime.errors import InputError
+from bounds.runtime.text import read_text
 
 Source = Instance | str | os.PathLike[str]
 

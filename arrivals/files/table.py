@@ -8,15 +8,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from arrivals.files.text import tidy
 from arrivals.instance import Instance, read_probability, typed_arrival
 from bounds.rational import Typed, read_whole, short_text
 from bounds.runtime.errors import InputError, quoted, warn
+from bounds.runtime.text import require_few_lines, tidy
 
 REQUIRED = ("arrival", "state", "probability", "resource")
 COLUMNS = (*REQUIRED, "count")
 # How far down a title or notes may push the header.
 HEADER_SEARCH_LINES = 30
+_PROBABILITY = re.compile(r"[\d.,]+([eE/][+-]?\d+| ?%)?")
 
 
 class Header(NamedTuple):
@@ -46,13 +47,16 @@ def find_header(text: str) -> Header | None:
         for delimiter in "" if line.startswith(("#", "%")) else ",;\t|":
             cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
             names = [tidy(cell).lower() for cell in cells]
-            if (known := len(set(names) & set(COLUMNS))) > most:
+            # An edge list may well be headed `type,resource,count`.
+            if (known := len(set(names) & set(COLUMNS))) > most and set(names) & set(REQUIRED[:3]):
                 best, most = Header(number, delimiter, names), known
     return best
 
 
 def read_table(text: str, header: Header, name: str) -> Instance:
+    require_few_lines(text, name)
     _check_header(header, name)
+    _refuse_rows_above(text, header, name)
     arrivals: dict[str, _ArrivalRows] = {}
     resources: dict[str, None] = {}
     for line, row in _rows(text, header, name):
@@ -102,6 +106,16 @@ def _check_header(header: Header, name: str) -> None:
         warn(f"{place}: ignoring the columns {', '.join(unknown)}; the known ones are {', '.join(COLUMNS)}")
 
 
+def _refuse_rows_above(text: str, header: Header, name: str) -> None:
+    """A title is skipped, but a file that was sorted with its header would lose rows."""
+    for number, line in enumerate(text.split("\n", header.line)[: header.line - 1], 1):
+        cells = next(csv.reader([line[:10_000]], delimiter=header.delimiter, skipinitialspace=True), [])
+        row = dict(zip(header.names, map(tidy, cells), strict=False))
+        is_row = all(row.get(column) for column in REQUIRED[:3]) and _PROBABILITY.fullmatch(row["probability"])
+        if is_row and not line.startswith(("#", "%")):
+            raise InputError(f"{name}, line {number}: this row is above the header; move line {header.line} to the top")
+
+
 def _warn_of_twins(names: Iterable[str], source: str) -> None:
     first: dict[str, str] = {}
     for name in names:
@@ -128,14 +142,18 @@ def _rows(text: str, header: Header, name: str) -> Iterator[tuple[int, dict[str,
     body = "".join(text.split("\n", header.line)[header.line :])
     reader = csv.reader(io.StringIO(body), delimiter=header.delimiter, skipinitialspace=True)
     width = max(index for index, column in enumerate(header.names) if column) + 1
-    read = 0
+    read, hashed = 0, False
     try:
         for raw in reader:
             line, read = header.line + read + 1, reader.line_num
             cells = [tidy(cell) for cell in raw]
-            is_comment = bool(cells) and cells[0].startswith("#") and not any(cells[1:])
+            # `#7` is a name, and `# 7` a comment.
+            is_comment = bool(cells) and cells[0][:1] == "#" and (not any(cells[1:]) or cells[0][1:2] == " ")
             if is_comment or not any(cells) or [cell.lower() for cell in cells] == header.names:
                 continue
+            if cells[0][:1] == "#" and not hashed:
+                hashed = True
+                warn(f"{name}, line {line}: {quoted(cells[0])} is read as a name; a comment starts with `# `")
             if any(cells[width:]):
                 raise InputError(
                     f"{name}, line {line}: the row has more cells than the header; "

@@ -1,34 +1,20 @@
 """Type graphs: edge lists and Matrix Market files, in which type x can use resource y."""
 
-import csv
 import io
 import re
-from typing import NamedTuple
 
 from arrivals.builders import from_matrix, from_type_graph
-from arrivals.files.text import tidy
 from arrivals.instance import Instance, require_state_edges, require_vertices
 from bounds.rational import Number
+from bounds.runtime.edge_lines import Line, split_lines, whole_id, without_heading
 from bounds.runtime.errors import InputError, quoted, warn
 
-_INTEGER = re.compile(r"[+-]?\d{1,18}(\.0*)?", re.ASCII)
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d*)?([eE][+-]?\d+)?")
-_COMMENT = re.compile(r"(^|\s)[%#].*")
-_HEADERS = {("source", "target"), ("from", "to"), ("type", "resource")}
-
-
-class _Line(NamedTuple):
-    number: int
-    cells: list[str]
-
-    @property
-    def is_numeric(self) -> bool:
-        return len(self.cells) >= 2 and all(_INTEGER.fullmatch(cell) for cell in self.cells[:2])
 
 
 def read_type_graph(text: str, name: str, arrivals: int | None, presence: Number | None) -> Instance:
     banner = text.lstrip().partition("\n")[0].lower().split()
-    lines = _data_lines(text, name)
+    lines = split_lines(text, name)
     if not lines:
         raise InputError(f"{name}: the file has only comments; add a line `type resource` for each edge")
     if banner[0].lstrip("%") == "matrixmarket":
@@ -37,29 +23,11 @@ def read_type_graph(text: str, name: str, arrivals: int | None, presence: Number
             return from_matrix(_read_matrix(lines, banner, name), 1, arrivals, presence, name)
         if "symmetric" in banner:
             warn(f"{name}: the banner says symmetric, but there is no size line; read as an edge list, as written")
-    types, resources = _read_edges(_without_heading(lines, name), name)
+    types, resources = _read_edges(without_heading(lines, name), name)
     return from_type_graph(types, resources, arrivals, presence, name)
 
 
-def _data_lines(text: str, name: str) -> list[_Line]:
-    stripped = [tidy(_COMMENT.sub("", raw)) for raw in text.split("\n")]
-    filled = [line for line in stripped if line]
-    usual = next((mark for mark in "\t;,|" if 2 * sum(mark in line for line in filled) > len(filled)), " ")
-    lines = []
-    for number, line in enumerate(stripped, 1):
-        # In "1 2 0,5" the comma is a decimal mark; in "Upper East,cab 7" the spaces belong to the names.
-        delimiter = " " if re.match(r"\d+\s+\d+(\s|$)", line) else usual
-        spaced = line.replace("\t", " ") if delimiter == " " else line
-        try:
-            cells = [cell.strip() for cell in next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))]
-        except csv.Error as error:
-            raise InputError(f"{name}, line {number}: {error}; write `type resource` on each line") from None
-        if any(cells):
-            lines.append(_Line(number, [cell for cell in cells if cell] if delimiter == "\t" else cells))
-    return lines
-
-
-def _read_matrix(lines: list[_Line], banner: list[str], name: str) -> object:
+def _read_matrix(lines: list[Line], banner: list[str], name: str) -> object:
     from scipy.io import mmread
 
     place = f"{name}, line {lines[0].number}"
@@ -82,23 +50,7 @@ def _read_matrix(lines: list[_Line], banner: list[str], name: str) -> object:
         raise InputError(f"{name}: not valid Matrix Market ({str(error).rstrip('.')}); correct the file") from None
 
 
-def _without_heading(lines: list[_Line], name: str) -> list[_Line]:
-    """Drop a well-known header and what is above it, or up to three lines of words above numbered edges."""
-    for index, line in enumerate(lines[:4]):
-        pair, rest = tuple(cell.lower() for cell in line.cells[:2]), lines[index + 1 :]
-        if any(_INTEGER.fullmatch(cell) for cell in pair):
-            break
-        if pair in _HEADERS or pair[::-1] in _HEADERS:
-            if not rest:
-                raise InputError(f"{name}, line {line.number}: the header has no edges under it; add some")
-            return rest if pair in _HEADERS else [_Line(each.number, each.cells[1::-1]) for each in rest]
-        if rest and all(each.is_numeric for each in rest):
-            warn(f"{name}, up to line {line.number}: taken as a heading, not as edges; start it with # to say so")
-            return rest
-    return lines
-
-
-def _read_edges(lines: list[_Line], name: str) -> tuple[dict[str, list[str]], list[str]]:
+def _read_edges(lines: list[Line], name: str) -> tuple[dict[str, list[str]], list[str]]:
     for line in lines:
         if len(line.cells) < 2 or not all(line.cells[:2]):
             raise InputError(
@@ -112,7 +64,7 @@ def _read_edges(lines: list[_Line], name: str) -> tuple[dict[str, list[str]], li
                 "ids, as other lines are; correct it, or use names throughout"
             )
         return _read_named_edges(lines, name), []
-    pairs = [[int(cell.partition(".")[0]) for cell in line.cells[:2]] for line in lines]
+    pairs = [[whole_id(cell) or 0 for cell in line.cells[:2]] for line in lines]
     for line, pair in zip(lines, pairs, strict=True):
         if min(pair) < 0:
             raise InputError(f"{name}, line {line.number}: the id {min(pair)} is negative; number from 0 or 1")
@@ -124,7 +76,7 @@ def _read_edges(lines: list[_Line], name: str) -> tuple[dict[str, list[str]], li
     return types, ids
 
 
-def _read_named_edges(lines: list[_Line], name: str) -> dict[str, list[str]]:
+def _read_named_edges(lines: list[Line], name: str) -> dict[str, list[str]]:
     # With names, any text would pass for an edge list: a table that has lost its header, for one.
     if name.lower().endswith((".csv", ".tsv")) and len(lines[0].cells) > 3:
         raise InputError(

@@ -50,8 +50,9 @@ def neighbourhoods(instance):
         TABLE + "b,here,1,v1\n",
         "\n".join(",".join(reversed(line.split(","))) for line in TABLE.splitlines()),
         gzip.compress(TABLE.encode()),
+        TABLE + "# c,here,1/2,v1\n",
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_table_reads_the_same_however_it_was_saved(read, content):
     assert read(content) == EXPECTED
@@ -91,6 +92,8 @@ def test_a_sum_above_one_is_normalised_if_rounding_explains_it(read):
         (HEADER + "a,,1,v\n", "line 2: the state is empty"),
         (HEADER + 'a,s,1,"v\nb,s,1,w\n', "line 2: .*quote"),
         (HEADER, "no rows"),
+        ("a,s,0.5,v\n" + HEADER + "b,s,1,v\n", "line 1: this row is above the header"),
+        pytest.param(HEADER + "\n" * 5_000_000, "lines are past the limit", id="long"),
         ("arrival,state,prob,resource\na,s,1,v\n", "line 1: the column probability is missing"),
         ("a,s,1,v\n", "no header"),
         ("count," + HEADER + "2,a,s,1,v\n3,a,s,1,w\n", "line 3: .*count 3 here and 2"),
@@ -157,6 +160,29 @@ def test_an_edge_list_has_every_id_up_to_the_largest(read):
     assert list(neighbourhoods(read("0 1\n", "graph.txt"))) == ["0", "1"]
 
 
+@pytest.mark.parametrize(
+    "content",
+    [
+        "1 2\t0.5\n3 2\t0.5\n",
+        "1\t\t2\n3\t\t2\n",
+        "1.0 2.0 0,5\n3.0 2.0 0,5\n",
+        "1;2;0,5\n3;2;0,5\n",
+        "1 2#first\n3 2% second\n",
+        "1.000000000000000000e+00 2.000000000000000000e+00\n3.000000000000000000e+00 2.000000000000000000e+00\n",
+        "type,resource,count\n1,2,9\n3,2,9\n",
+        "1 2 {'w': 1, 'km': 2}\n3 2 {'w': 1, 'km': 2}\n",
+    ],
+)
+def test_an_edge_list_reads_the_same_however_it_was_saved(read, content):
+    assert neighbourhoods(read(content, "graph.txt")) == {"1": ("2",), "2": (), "3": ("2",)}
+
+
+def test_names_survive_attributes_and_quoted_comment_marks(read):
+    assert neighbourhoods(read("a b {'w': 1, 'km': 2}\n", "graph.txt")) == {"a": ("b",)}
+    assert neighbourhoods(read('a,"Room #1"\na,"Room #2" # two\n')) == {"a": ("Room #1", "Room #2")}
+    assert neighbourhoods(read('"Smith, J" cab\n', "graph.txt")) == {"Smith, J": ("cab",)}
+
+
 def test_an_edge_list_may_use_names(read):
     instance = read("Upper East,cab 7\nSoHo,cab 7\nSoHo,cab 9\n")
     assert neighbourhoods(instance) == {"Upper East": ("cab 7",), "SoHo": ("cab 7", "cab 9")}
@@ -173,6 +199,12 @@ def test_names_that_may_be_misread_draw_a_warning(read):
         assert read(HEADER + "a,s,1,v\na,s,1,V\n").resources == ("v", "V")
     with pytest.warns(InputWarning, match="line 1: only the first two words"):
         read("Upper East cab\n", "graph.txt")
+    with pytest.warns(InputWarning, match="line 2: # starts a comment"):
+        read("a,Hall\na,Room #1\n")
+    with pytest.warns(InputWarning, match="decimal marks"):
+        assert neighbourhoods(read("a b 0,5\n", "graph.txt")) == {"a": ("b",)}
+    with pytest.warns(InputWarning, match="line 2: '#7' is read as a name"):
+        assert read(HEADER + "#7,s,1,v\n").arrivals[0].name == "#7"
 
 
 def test_arrivals_and_presence(read):
@@ -213,7 +245,9 @@ def test_matrix_market_reads_as_scipy_wrote_it(tmp_path, matrix):
         ("1 2\n3 x\n", "line 2: .*not a pair of integer ids"),
         ("source,target\nn/a,2\n2,3\n", "line 2: .*not a pair of integer ids"),
         ("source,target\n", "no edges"),
-        ("1E+00 2E+00\n", "line 1: .*not plain integers"),
+        ("1.2E+05 2.3E+05\n", "line 1: .*not plain integers"),
+        ("1.5 2.5\n", "line 1: .*not plain integers"),
+        ("1\t2\t3\n1\t\t5\n", "line 2: .*not an edge"),
         ("1 -2\n", "line 1: .*negative"),
         ("1 99999999999\n", "line 1: .*past the limit"),
         ("% nothing\n", "only comments"),

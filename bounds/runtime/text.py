@@ -3,14 +3,15 @@
 import codecs
 import gzip
 import io
-import re
 import unicodedata
 import zlib
+from itertools import islice
 from pathlib import Path
 
 from bounds.runtime.errors import InputError, TooLargeError, warn
 
 MAX_BYTES = 128 * 2**20
+MAX_LINES = 5_000_000
 
 # UTF-32 comes first, since its little-endian mark starts like UTF-16's.
 _MARKS = (
@@ -28,29 +29,41 @@ def read_text(path: Path) -> str:
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file; save it as CSV, JSON or an edge list")
     if not text.strip():
-        raise InputError(f"{path}: the file is empty; give an instance table, instance JSON or a type graph")
-    return re.sub(r"\r\r?\n|\r", "\n", text)
+        raise InputError(f"{path}: the file is empty; check that it was saved")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def require_few_lines(text: str, name: str) -> None:
+    if (lines := text.count("\n")) > MAX_LINES:
+        raise TooLargeError(f"{name}: its {lines:,} lines are past the limit of {MAX_LINES:,}; use a smaller input")
 
 
 def tidy(cell: str) -> str:
     """A name without the differences that nobody can see."""
+    if cell.isascii():
+        return cell.strip()
     return unicodedata.normalize("NFC", cell.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "").strip())
 
 
 def _read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = _read_past_limit(file)
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}); check the path") from None
     if data.startswith(b"\x1f\x8b") and len(data) <= MAX_BYTES:
         try:
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(MAX_BYTES + 1)
+            data = _read_past_limit(gzip.GzipFile(fileobj=io.BytesIO(data)))
         except (OSError, EOFError, zlib.error):
             raise InputError(f"{path}: the gzip data is damaged; pack the file again") from None
     if len(data) > MAX_BYTES:
-        raise TooLargeError(f"{path}: the file is past the limit of {MAX_BYTES // 2**20} MiB; use a smaller instance")
+        raise TooLargeError(f"{path}: the file is past the limit of {MAX_BYTES // 2**20} MiB; use a smaller input")
     return data
+
+
+def _read_past_limit(file: io.BufferedIOBase) -> bytes:
+    # In pieces, since one large read sets aside its whole size first.
+    return b"".join(islice(iter(lambda: file.read(2**20), b""), MAX_BYTES // 2**20 + 1))
 
 
 def _decode(data: bytes, path: Path) -> str:
