@@ -18,6 +18,15 @@ MAX_LISTED_MENUS = 5000
 MAX_LISTING_COST = 200_000
 
 
+def _bits(chances: tuple[Fraction, ...]) -> int:
+    return max((chance.denominator.bit_length() for chance in chances), default=0)
+
+
+def _operation_cost(bits: int) -> int:
+    """One operation on fractions of this size, in operations on small ones."""
+    return 1 + bits // 2000 + (bits // 8000) ** 2
+
+
 @dataclass(frozen=True)
 class Pivotal:
     """Pivotal sampling in a uniformly random order, for inclusion probabilities with a whole sum."""
@@ -49,8 +58,11 @@ class Pivotal:
 
     @property
     def listing_cost(self) -> int:
-        count = len(self.undecided)
-        return self.menu_count * self.longest if self._has_closed_form else 3**count * count
+        count, bits = len(self.undecided), _bits(self.inclusion)
+        if self._has_closed_form:
+            return self.menu_count * self.longest * _operation_cost(bits)
+        # Each pair of edges that can meet brings a denominator of its own.
+        return int(3**count) * count * _operation_cost(bits * count**2)
 
     @property
     def _has_closed_form(self) -> bool:
@@ -120,7 +132,7 @@ class Simulated:
 
     @property
     def listing_cost(self) -> int:
-        return self.menu_count << self.longest
+        return (self.menu_count << self.longest) * _operation_cost(_bits(self.weights) * self.draws)
 
     @cached_property
     def distribution(self) -> Distribution:

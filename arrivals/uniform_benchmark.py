@@ -16,6 +16,7 @@ from bounds.runtime.progress import Progress
 
 MAX_PROFILES = 20_000
 MAX_STEPS = 10_000_000
+MAX_BITS = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,12 @@ def why_too_large(instance: Instance) -> str | None:
     profiles = log10_joint_draws([(count, len(states)) for count, states in state_lotteries(instance)])
     if profiles > math.log10(MAX_PROFILES + 0.5):
         return f"{power_text(profiles)} profiles, past the limit of {MAX_PROFILES:,}"
+    bits = sum(
+        arrival.count * max(((state.probability.denominator - 1).bit_length() for state in arrival.states), default=0)
+        for arrival in instance.arrivals
+    )
+    if bits > MAX_BITS:
+        return f"probabilities of {bits:,} bits, past the limit of {MAX_BITS:,}"
     steps = profiles + _log10_steps(instance)
     if steps > math.log10(MAX_STEPS):
         return f"up to {power_text(steps)} steps to count the maximum matchings, past the limit of {MAX_STEPS:,}"
@@ -73,6 +80,9 @@ def edge_shares(rows: Sequence[Sequence[tuple[int, int]]]) -> dict[int, Fraction
 
     A dynamic programme over the rows. Its state is the set of taken resources that a later row could still want.
     """
+    # Bits are numbered afresh, so that a set is no longer than the resources that these rows name.
+    bit: dict[int, int] = {}
+    rows = [[(edge, bit.setdefault(resource, len(bit))) for edge, resource in row] for row in rows]
     wanted = [0] * (len(rows) + 1)
     for index in reversed(range(len(rows))):
         wanted[index] = wanted[index + 1] | sum(1 << resource for _, resource in rows[index])

@@ -13,6 +13,7 @@ If the outcomes are a sample, step 2 shows only that each is possible, and the c
 
 import json
 import math
+import os
 import re
 import sys
 from collections import Counter
@@ -26,6 +27,8 @@ VERSION = 1
 MAX_BYTES = 2**30
 MAX_BITS = 2**16  # of any number, so that no single step takes long
 MAX_ARRIVALS = 10**6
+MAX_VISITS = 10**7  # outcomes times kinds of arrival
+MAX_DIGIT_WORK = 10**11  # the sum of the squared lengths of long numbers, which is what reading them costs
 
 Name = tuple[str, str]  # an arrival and one of its states
 Menu = frozenset[str]
@@ -211,9 +214,11 @@ def verify(document: Any) -> str:
     need(is_whole or (scope == "sampled outcomes" and samples >= 1), "the claim's scope is not known")
     model = read_model(instance)
     rule = read_rule(menus, model, k)
+    visits = len(typed(outcomes, list, "the outcomes")) * len(model.counts)
+    need(visits <= MAX_VISITS, f"outcomes times arrivals is {visits}, past the limit of {MAX_VISITS}")
 
     seen, mass, value, size = set(), Fraction(0), Fraction(0), Fraction(0)
-    for index, outcome in enumerate(typed(outcomes, list, "the outcomes")):
+    for index, outcome in enumerate(outcomes):
         try:
             stated, draws, cover = fields(outcome, "probability draws cover", "an outcome")
             drawn, weight, matched = read_outcome(draws, cover, model, rule, k)
@@ -235,8 +240,8 @@ def verify(document: Any) -> str:
     if is_whole:
         return f"proved over all {len(seen)} outcomes: with menus of size {k}, E nu(H) >= {shown}"
     return (
-        f"on the {samples} sampled outcomes in the file, with menus of size {k}, the mean of nu(H) >= {shown}; "
-        "this vouches for those outcomes only, and proves nothing about E nu(H)"
+        f"on the {len(seen)} sampled outcomes in the file, with its weights and menus of size {k}, the mean of "
+        f"nu(H) >= {shown}; this vouches for those outcomes only, not for a fair draw, and proves nothing about E nu(H)"
     )
 
 
@@ -248,9 +253,13 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def read(path: str) -> Any:
     try:
         with open(path, "rb") as file:
-            data = file.read(MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
+            size = os.fstat(file.fileno()).st_size  # 0 for a pipe
+            data = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
+        if max(size, len(data)) > MAX_BYTES:
             raise Unreadable(f"{path}: the file is past the limit of 1 GiB; certify a smaller instance")
+        work = sum(len(digits[0]) ** 2 for digits in re.finditer(rb"(?<![0-9])[0-9]{1000,}", data))
+        if work > MAX_DIGIT_WORK:
+            raise Unreadable(f"{path}: its long numbers cost {work} steps, past {MAX_DIGIT_WORK}; use fewer digits")
         return json.loads(data, object_pairs_hook=without_repeats)
     except OSError as error:
         raise Unreadable(f"{path}: cannot be read ({error.strerror}); check the path") from None

@@ -64,7 +64,8 @@ def judge(responder: Responder, prices: Floats, samples: int, risk: float, key: 
 
     active = capping.loads > 0
     quantile = -float(stdtrit(design.blocks - 1, risk / (2 * (1 + active.sum()))))
-    unseen = quantile**2 * float(design.weights.max()) / design.blocks
+    one_sample = float(design.weights.max()) / design.blocks
+    unseen = quantile**2 * one_sample
     # Beside the spread that was seen, allow for an event too rare to have been seen.
     most_copies = np.minimum(layout.copies, np.diff(responder.graph.start))
     margin = quantile * excess_se + unseen * np.concatenate((most_copies, np.ones(layout.resources)))
@@ -84,7 +85,8 @@ def judge(responder: Responder, prices: Floats, samples: int, risk: float, key: 
         value=found[0],
         worst_load=Sampled(float(ratio[worst]), float(excess_se[worst] / scale[worst]), found.samples),
         response=response,
-        response_se=response_se,
+        # A state that was never met shows no spread, but is not known any better for that.
+        response_se=np.maximum(response_se, one_sample * active),
         uncertainty=relative(capping, margin) * at_stake,
         value_claim=Finding(
             *VALUE_CLAIM,

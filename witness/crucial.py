@@ -161,7 +161,9 @@ def _assemble(responder: Responder, candidate: Floats, judgement: Judgement, tra
 
 
 def _empty(responder: Responder) -> Witness:
-    zeros, nothing, why = np.zeros(responder.layout.endpoints), Exact(Fraction(0)), "Q = 0, so the witness is empty"
+    zeros, nothing = np.zeros(responder.layout.endpoints), Exact(Fraction(0))
+    cause = "no edge is crucial by the sampled z" if responder.capping.exact_loads is None else "Q = 0"
+    why = f"{cause}, so the witness is empty"
     value_claim, load_claim = (Finding(*claim, Verdict.PROVED, why) for claim in (VALUE_CLAIM, LOAD_CLAIM))
     arrays, quantities = (zeros, zeros, zeros, zeros), (nothing, nothing, nothing)
     return Witness(responder.capping, responder.matcher, *arrays, *quantities, value_claim, load_claim, 0.0, why, ())

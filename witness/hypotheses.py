@@ -86,7 +86,8 @@ def _coverage(marginals: Marginals, menus: Menus) -> Finding:
         z, quantile = basis.hits[missable] / met, -ndtri(RISK / (2 * len(missable)))
         # Copies of an arrival compete in one profile, so this binomial error is an approximation.
         error = quantile * np.sqrt(z * (1 - z) / met) + quantile**2 / met
-        most_z = -np.log(np.maximum(np.array(miss, float), 1e-300)) / menus.k
+        # With a large k the chance of a miss is too small for a float.
+        most_z = np.array([math.log(each.denominator) - math.log(each.numerator) for each in miss]) / menus.k
         fails, unsure = z - error > most_z, z + error > most_z
         verdict = Verdict.from_samples(surely_true=not unsure.any(), surely_false=bool(fails.any()))
         still_open = (unsure & ~fails).sum()

@@ -214,3 +214,17 @@ def test_the_checker_runs_on_the_standard_library_alone(whole, tmp_path):
         done = subprocess.run([sys.executable, "-I", "-S", checker.__file__, tmp_path / name], capture_output=True)
         assert done.returncode == status
         assert (done.stdout + done.stderr).count(b"\n") == 1
+
+
+def test_a_file_of_many_huge_numbers_is_refused_before_they_are_read(tmp_path):
+    (tmp_path / "slow.json").write_text(json.dumps(["7" * 19_000] * 300))
+    with pytest.raises(checker.Unreadable, match="long numbers"):
+        checker.read(tmp_path / "slow.json")
+
+
+def test_many_outcomes_of_many_arrivals_are_refused_before_they_are_visited():
+    document = json.loads((Path(__file__).parents[1] / "stored" / "certificate-v1.json").read_text())
+    document["instance"]["arrivals"] += [{"name": f"idle {n}", "count": 1, "states": []} for n in range(4000)]
+    document["outcomes"] = document["outcomes"][:1] * 4000
+    with pytest.raises(checker.Rejected, match="outcomes times arrivals"):
+        checker.verify(document)

@@ -41,3 +41,19 @@ def test_unnamed_constants_leave_extreme_values_undecided():
     for label in ("eq:new-b-small", "thm:status-product"):
         assert (usable[label], extreme[label]) == ("refuted", "undecided")
     assert usable["lem:witness(c)"] == "undecided"
+
+
+def test_coverage_is_not_refuted_where_the_chance_of_a_miss_is_below_any_float():
+    skewed = menulab.from_dict({"a": {"s": (1, ["v", "w"])}, "b": {"s": ("9/10", ["w"])}})
+    assert verdicts(skewed, k=1000, rule="sim", benchmark="shuffled")["def:derived(D1)"] == "supported"
+
+
+def test_an_empty_witness_says_when_its_bands_are_sampled():
+    report = menulab.find_witness("complete:n=8", benchmark="shuffled", marginal_samples=2000, progress=False)
+    assert "by the sampled z" in report.witness.value_claim.evidence
+
+
+def test_a_state_that_judging_never_met_has_an_error():
+    rare = menulab.from_dict({"a": {"s": ("1e-9", ["v"])}, "b": {"s": ("1/2", ["w"])}, "c": {"s": ("1/2", ["w"])}})
+    witness = menulab.find_witness(rare, eta="1/4", effort="1e-6", progress=False).witness
+    assert witness.loads_se[0] > 0
