@@ -1,0 +1,322 @@
+"""Real numbers that are never wrong: a fraction while one is short enough, else an interval rounded outward."""
+
+import math
+import numbers
+import sys
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from fractions import Fraction
+from functools import reduce
+from operator import add, mul, sub, truediv
+from typing import Any, TypeAlias
+
+from mpmath import libmp
+
+from bounds.quantity import Enclosed, Exact
+from bounds.rational import fraction_text, read_number
+
+# The precision is passed to each operation, so mpmath's own is left alone.
+BITS = 256
+# A longer fraction gives way to its interval.
+MOST_EXACT_BITS = 40_000
+# Past e^(2^128) even the exponent is unwieldy: see `Huge`.
+MOST_EXPONENT_BITS = 128
+
+Ends: TypeAlias = tuple[Any, Any]
+Real: TypeAlias = "Enclosure | Exact | Enclosed | Fraction | int | float | str"
+
+
+class UndecidedError(ArithmeticError):
+    """Two enclosures overlap, so a comparison of them is neither proved nor refuted."""
+
+
+class Ordered(ABC):
+    """Comparisons that are true only when proved, false only when refuted, and raise otherwise."""
+
+    __slots__ = ()
+
+    @abstractmethod
+    def _signs(self, other: Any) -> tuple[int, int]:
+        """The least and the greatest sign that self − other may have."""
+
+    def _decide(self, other: object, relation: str, *accepted: int) -> bool:
+        least, greatest = self._signs(other)
+        answers = {sign in accepted for sign in range(least, greatest + 1)}
+        if len(answers) > 1:
+            raise UndecidedError(f"{self} {relation} {other} is undecided: the enclosures overlap")
+        return answers.pop()
+
+    def __lt__(self, other: object) -> bool:
+        return self._decide(other, "<", -1)
+
+    def __le__(self, other: object) -> bool:
+        return self._decide(other, "≤", -1, 0)
+
+    def __gt__(self, other: object) -> bool:
+        return self._decide(other, ">", 1)
+
+    def __ge__(self, other: object) -> bool:
+        return self._decide(other, "≥", 0, 1)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Ordered | Exact | Enclosed | numbers.Real):
+            return NotImplemented
+        return self._decide(other, "=", 0)
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    @abstractmethod
+    def latex(self) -> str: ...
+
+    def _repr_latex_(self) -> str:
+        return f"${self.latex()}$"
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Enclosure(Ordered):
+    """A real number, exact or enclosed. Build one with `enclose`; `exact` is its fraction, or None."""
+
+    __slots__ = ("_ends", "exact")
+
+    def __init__(self, ends: Ends, exact: Fraction | None = None) -> None:
+        self._ends, self.exact = ends, exact
+
+    @property
+    def kind(self) -> str:
+        return "enclosed" if self.exact is None else "exact"
+
+    @property
+    def low(self) -> float:
+        return _float_below(self._ends[0])
+
+    @property
+    def high(self) -> float:
+        return -_float_below(libmp.mpf_neg(self._ends[1])) + 0.0
+
+    @property
+    def value(self) -> float:
+        """The nearest float to the middle; infinite past the range of a float."""
+        return float(libmp.to_float(libmp.mpi_mid(self._ends, BITS), rnd="n"))
+
+    @property
+    def ends(self) -> tuple["Enclosure", "Enclosure"]:
+        """Both bounds at full precision."""
+        if self.exact is not None:
+            return self, self
+        low, high = self._ends
+        return Enclosure((low, low)), Enclosure((high, high))
+
+    @property
+    def fits_float(self) -> bool:
+        return math.isfinite(self.low + self.high)
+
+    @property
+    def quantity(self) -> Exact | Enclosed:
+        return Enclosed(self.low, self.high) if self.exact is None else Exact(self.exact)
+
+    def to_json(self) -> dict[str, object]:
+        return self.quantity.to_json() if self.fits_float else {"kind": self.kind, "value": None, "text": str(self)}
+
+    def __float__(self) -> float:
+        return self.value
+
+    def _signs(self, other: Any) -> tuple[int, int]:
+        if isinstance(other, Ordered) and not isinstance(other, Enclosure):
+            least, greatest = other._signs(self)
+            return -greatest, -least
+        other = enclose(other)
+        if self.exact is not None and other.exact is not None:
+            sign = (self.exact > other.exact) - (self.exact < other.exact)
+            return sign, sign
+        return libmp.mpf_cmp(self._ends[0], other._ends[1]), libmp.mpf_cmp(self._ends[1], other._ends[0])
+
+    def surely_below(self, other: Real) -> bool:
+        """Whether self < other is proved. Unlike <, this never raises."""
+        return self._signs(other)[1] < 0
+
+    def _combine(self, other: Real, exactly: Callable[[Any, Any], Any], outward: Callable[..., Ends]) -> "Enclosure":
+        other = enclose(other)
+        if self.exact is not None and other.exact is not None:
+            return enclose(exactly(self.exact, other.exact))
+        return Enclosure(outward(self._ends, other._ends, BITS))
+
+    def __add__(self, other: Real) -> "Enclosure":
+        return self._combine(other, add, libmp.mpi_add)
+
+    def __sub__(self, other: Real) -> "Enclosure":
+        return self._combine(other, sub, libmp.mpi_sub)
+
+    def __mul__(self, other: Real) -> "Enclosure":
+        return self._combine(other, mul, libmp.mpi_mul)
+
+    def __truediv__(self, other: Real) -> "Enclosure":
+        other = enclose(other)
+        least, greatest = other._signs(ZERO)
+        if least <= 0 <= greatest:
+            raise ZeroDivisionError("a divisor must not be 0")
+        return self._combine(other, truediv, libmp.mpi_div)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __rsub__(self, other: Real) -> "Enclosure":
+        return enclose(other) - self
+
+    def __rtruediv__(self, other: Real) -> "Enclosure":
+        return enclose(other) / self
+
+    def __neg__(self) -> "Enclosure":
+        return ZERO - self
+
+    def __abs__(self) -> "Enclosure":
+        return largest(self, -self, 0)
+
+    def __pow__(self, exponent: Real) -> "Enclosure":
+        exponent = enclose(exponent)
+        base, power = self.exact, exponent.exact
+        if base == 1 or (base == 0 and ZERO.surely_below(exponent)):
+            return self
+        if power is not None and power.denominator == 1 and abs(power) < 2**64:
+            if power < 0:
+                return 1 / self ** (-power)
+            if base is not None and power * _bits(base) <= MOST_EXACT_BITS:
+                return enclose(base ** int(power))
+            return Enclosure(libmp.mpi_pow_int(self._ends, int(power), BITS))
+        if not ZERO.surely_below(self):
+            raise ArithmeticError("the base of a fractional power must be above 0")
+        if base is not None and power is not None and power.denominator == 2:
+            root = Fraction(math.isqrt(base.numerator), math.isqrt(base.denominator))
+            if root**2 == base:
+                return enclose(root) ** power.numerator
+        return (exponent * self.log()).exp()
+
+    def __rpow__(self, base: Real) -> "Enclosure":
+        return enclose(base) ** self
+
+    def exp(self) -> "Enclosure":
+        if self.exact == 0:
+            return ONE
+        if any(_magnitude(end) > MOST_EXPONENT_BITS for end in self._ends):
+            raise OverflowError("the number is too large to write down")
+        return Enclosure(libmp.mpi_exp(self._ends, BITS))
+
+    def log(self, base: int | None = None) -> "Enclosure":
+        """The logarithm, natural by default. It is exact at the powers of a given base."""
+        if not ZERO.surely_below(self):
+            raise ArithmeticError("the argument of a logarithm must be above 0")
+        if self.exact == 1:
+            return ZERO
+        natural = Enclosure(libmp.mpi_log(self._ends, BITS))
+        if base is None:
+            return natural
+        scaled = natural / (LN10 if base == 10 else enclose(base).log())
+        if self.exact is not None and Fraction(base) ** round(scaled.value) == self.exact:
+            return enclose(round(scaled.value))
+        return scaled
+
+    def ceil(self) -> "Enclosure":
+        """The ceiling, which is exact whenever both ends have the same one."""
+        if self.exact is not None:
+            return enclose(math.ceil(self.exact))
+        low, high = (libmp.mpf_ceil(end) for end in self._ends)
+        if low == high and _magnitude(low) <= BITS:
+            return enclose(int(libmp.to_int(low)))
+        return Enclosure((low, high))
+
+    def floor(self) -> "Enclosure":
+        return -(-self).ceil()
+
+    def text(self, digits: int = 12) -> str:
+        """A short fraction; else the number rounded to `digits`; else, if those are not all known, both bounds."""
+        if self.exact is not None and len(short := fraction_text(self.exact)) <= max(digits, 12) + 7:
+            return short
+        low, high = (_decimal(end, digits) for end in self._ends)
+        if low == high:
+            return low
+        # Moved out by half a last digit, so that rounding cannot move them in.
+        digits = min(digits, 6)
+        lower, upper = self.ends
+        margin = Fraction(5, 10**digits)
+        wide = between(lower - abs(lower) * margin, upper + abs(upper) * margin)
+        return f"[{_decimal(wide._ends[0], digits)}, {_decimal(wide._ends[1], digits)}]"
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def latex(self) -> str:
+        text = self.text()
+        if self.exact is not None and text == fraction_text(self.exact):
+            return r"\frac{{{}}}{{{}}}".format(*text.split("/")) if "/" in text else text
+        ends = ", ".join(scientific_latex(end) for end in text.strip("[]").split(", "))
+        return rf"\left[{ends}\right]" if "," in ends else rf"{{\approx}}\,{ends}"
+
+
+def enclose(number: Real, place: str = "number") -> Enclosure:
+    """Any number as an enclosure. A float or a text is read as typed, so 0.1 is 1/10."""
+    if isinstance(number, Enclosure):
+        return number
+    if isinstance(number, Enclosed):
+        return Enclosure((libmp.from_float(number.low), libmp.from_float(number.high)))
+    if isinstance(number, Exact):
+        number = number.exact
+    value = number if isinstance(number, Fraction) else read_number(number, place)
+    low, high = (libmp.from_rational(value.numerator, value.denominator, BITS, way) for way in "fc")
+    return Enclosure((low, high), value if _bits(value) <= MOST_EXACT_BITS else None)
+
+
+def between(low: Real, high: Real) -> Enclosure:
+    """A number of which only a lower and an upper bound are known."""
+    low, high = enclose(low), enclose(high)
+    if low.exact is not None and low.exact == high.exact:
+        return low
+    if high.surely_below(low):
+        raise ArithmeticError(f"the lower bound {low} is above the upper bound {high}")
+    return Enclosure((low._ends[0], high._ends[1]))
+
+
+def largest(*candidates: Real) -> Enclosure:
+    """The maximum. Unlike `max`, it need not decide which candidate that is."""
+    return reduce(_larger, map(enclose, candidates))
+
+
+def smallest(*candidates: Real) -> Enclosure:
+    return -largest(*(-enclose(each) for each in candidates))
+
+
+def scientific_latex(text: str) -> str:
+    mantissa, _, exponent = text.partition("e")
+    return rf"{mantissa} \times 10^{{{exponent}}}" if exponent else mantissa
+
+
+def _larger(one: Enclosure, other: Enclosure) -> Enclosure:
+    least, greatest = one._signs(other)
+    if least >= 0 or greatest <= 0:
+        return one if least >= 0 else other
+    low, high = (a if libmp.mpf_ge(a, b) else b for a, b in zip(one._ends, other._ends, strict=True))
+    return Enclosure((low, high))
+
+
+def _bits(value: Fraction) -> int:
+    return max(value.numerator.bit_length(), value.denominator.bit_length())
+
+
+def _magnitude(end: Any) -> int:
+    """The least n with |end| < 2ⁿ."""
+    _, _, exponent, bit_count = end
+    return int(exponent + bit_count)
+
+
+def _float_below(end: Any) -> float:
+    near = min(float(libmp.to_float(end, rnd="f")), sys.float_info.max)
+    return math.nextafter(near, -math.inf) if libmp.mpf_gt(libmp.from_float(near), end) else near
+
+
+def _decimal(end: Any, digits: int) -> str:
+    text = str(libmp.to_str(end, digits, min_fixed=-5, max_fixed=digits))
+    return text.replace("e+", "e").replace(".0e", "e").removesuffix(".0")
+
+
+ZERO, ONE = enclose(0), enclose(1)
+E, LN10 = ONE.exp(), enclose(10).log()
