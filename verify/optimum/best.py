@@ -1,0 +1,107 @@
+"""α_k of an instance, a rule that attains it, and how well that is known."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+
+from arrivals.instance import Arrival, Instance
+from arrivals.menu_rules import Request
+from bounds.quantity import Enclosed, Exact
+
+
+class Optimality(StrEnum):
+    PROVED = "proved"  # in exact arithmetic
+    SOLVER = "solver"  # on the word of HiGHS, which works in floats
+    OPEN = "open"  # time ran out
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The menu of one state of one copy of an arrival. Copies are numbered from 1."""
+
+    arrival: str
+    copy: int
+    state: str
+    menu: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class BestRule:
+    """`retained` is E ν(H) under `menus`, and `full` is E ν(G). No rule's E ν(H) exceeds `ceiling`.
+
+    `solver_bound` is the solver's own bound on α_k, where a MILP was solved. It is not proved.
+    """
+
+    instance: Instance
+    k: int
+    menus: tuple[Choice, ...] = field(repr=False)
+    retained: Exact
+    full: Exact
+    ceiling: Exact
+    optimality: Optimality
+    method: str
+    nodes: int
+    solver_bound: float | None
+
+    @property
+    def attained(self) -> Exact:
+        """The ratio of `menus`, which α_k is at least."""
+        return Exact(self.retained.exact / self.full.exact)
+
+    @property
+    def alpha(self) -> Exact | Enclosed:
+        """α_k, or both its bounds if time ran out."""
+        if self.optimality is Optimality.OPEN:
+            return Enclosed.between(self.attained.exact, self.ceiling.exact / self.full.exact)
+        return self.attained
+
+    @property
+    def loss(self) -> Exact | Enclosed:
+        """1 − α_k."""
+        if self.optimality is Optimality.OPEN:
+            return Enclosed.between(1 - self.ceiling.exact / self.full.exact, 1 - self.attained.exact)
+        return Exact(1 - self.attained.exact)
+
+    @cached_property
+    def separated(self) -> Instance:
+        """The instance with every copy as an arrival of its own, on which `rule` is a menu rule."""
+        arrivals = tuple(
+            Arrival(name, arrival.states)
+            for arrival in self.instance.arrivals
+            for name in self._copy_names[arrival.name]
+        )
+        return Instance(arrivals, self.instance.resources, self.instance.name)
+
+    def rule(self, request: Request, k: int, /) -> dict[tuple[str, ...], Fraction]:
+        """The menus, in the form that any `rule=` argument takes. Use it with `separated`."""
+        return {self._menu_of[request.arrival, request.state]: Fraction(1)}
+
+    @cached_property
+    def _copy_names(self) -> dict[str, Sequence[str]]:
+        arrivals, mark = self.instance.arrivals, "#"
+        while any(mark in arrival.name for arrival in arrivals):
+            mark += "#"
+        return {
+            each.name: [each.name] if each.count == 1 else [f"{each.name}{mark}{j + 1}" for j in range(each.count)]
+            for each in arrivals
+        }
+
+    @cached_property
+    def _menu_of(self) -> dict[tuple[str, str], tuple[str, ...]]:
+        return {(self._copy_names[each.arrival][each.copy - 1], each.state): each.menu for each in self.menus}
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "k": self.k,
+            **{name: getattr(self, name).to_json() for name in ("alpha", "loss", "attained", "retained", "full")},
+            "optimality": self.optimality.value,
+            "method": self.method,
+            "nodes": self.nodes,
+            "solver_bound": self.solver_bound,
+            "menus": [
+                {"arrival": each.arrival, "copy": each.copy, "state": each.state, "menu": list(each.menu)}
+                for each in self.menus
+            ],
+        }

@@ -1,0 +1,99 @@
+"""The best rule as a mixed-integer programme: binary menus, and a fractional matching inside them in every profile."""
+
+import math
+import threading
+import time
+import warnings
+from concurrent.futures import Future, wait
+from typing import Any
+
+import numpy as np
+
+from arrivals.layout import offsets
+from bounds.runtime.progress import Progress
+from verify.optimum.evaluation import every_profile
+from verify.optimum.problem import Answer, Problem, bits
+
+MAX_MILP_VARIABLES = 200_000
+# The objective is scaled up, so that the solver's absolute tolerances hide less.
+MAGNIFICATION = 10_000
+SECONDS_PER_REPORT = 0.2
+
+
+def milp_variables(problem: Problem) -> int:
+    """One for each edge of each profile."""
+    return sum(
+        problem.profiles // len(position.neighbours) * sum(mask.bit_count() for mask in position.neighbours)
+        for position in problem.positions
+    )
+
+
+def solve_milp(problem: Problem, deadline: float, progress: Progress) -> Answer:
+    import cvxpy
+
+    progress("building the MILP", 0, 1)
+    branches = [bits(mask) for position in problem.positions for mask in position.neighbours]
+    model, offered = _model(problem, branches)
+    seconds = max(0.0, deadline - time.monotonic())
+    options = {"time_limit": seconds, "mip_rel_gap": 0.0}
+    with warnings.catch_warnings():
+        # CVXPY warns when time runs out, which the result says itself.
+        warnings.filterwarnings("ignore", "Solution may be inaccurate")
+        try:
+            _while_reporting(lambda: model.solve(cvxpy.HIGHS, highs_options=options), seconds, progress)
+        except cvxpy.SolverError:
+            shares, bound, nodes = None, math.inf, 0
+        else:
+            info = model.solver_stats.extra_stats
+            shares, bound, nodes = offered.value, -info.mip_dual_bound / MAGNIFICATION, info.mip_node_count
+    # The k largest shares of each branch are a valid menu, whatever the solver returned.
+    share = iter(np.zeros(offered.size) if shares is None else shares)
+    menus = iter([sum(sorted(members, key=lambda _: -next(share))[: problem.k]) for members in branches])
+    rule = tuple(tuple(next(menus) for _ in position.neighbours) for position in problem.positions)
+    return Answer(rule, claimed=bound if 0 < bound < math.inf else None, nodes=max(0, nodes))
+
+
+def _model(problem: Problem, branches: list[list[int]]) -> tuple[Any, Any]:
+    import cvxpy
+    from scipy.sparse import csr_array
+
+    def sums(groups: Any) -> Any:
+        rows = np.unique(groups, return_inverse=True)[1]
+        return csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))))
+
+    positions, degrees = problem.positions, np.array([len(members) for members in branches])
+    first_branch = offsets([len(position.weights) for position in positions])
+    branch = np.repeat(np.arange(len(branches)), degrees)
+    owner = np.searchsorted(first_branch, branch, side="right") - 1
+    resource = np.array([bit.bit_length() for members in branches for bit in members])
+    drawn = first_branch[:-1] + every_profile(problem)
+    chance = np.array([weight / each.scale for each in positions for weight in each.weights])[drawn].prod(axis=1)
+    profile, edge = np.nonzero(drawn[:, owner] == branch)
+
+    offered, matched = cvxpy.Variable(len(branch), boolean=True), cvxpy.Variable(len(edge), nonneg=True)
+    constraints = [
+        sums(branch) @ offered == np.minimum(degrees[degrees > 0], problem.k),
+        matched <= offered[edge],
+        sums(profile * len(positions) + owner[edge]) @ matched <= 1,
+        sums(profile * (resource.max() + 1) + resource[edge]) @ matched <= 1,
+    ]
+    return cvxpy.Problem(cvxpy.Minimize(-MAGNIFICATION * chance[profile] @ matched), constraints), offered
+
+
+def _while_reporting(work: Any, seconds: float, progress: Progress) -> None:
+    """HiGHS reports nothing through CVXPY, so the bar shows the time. A daemon thread lets Ctrl-C through."""
+    done: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            done.set_result(work())
+        except Exception as error:
+            done.set_exception(error)
+
+    start = time.monotonic()
+    threading.Thread(target=run, daemon=True).start()
+    while wait([done], SECONDS_PER_REPORT).not_done:
+        progress(
+            "solving the MILP, until the time limit", int(min(time.monotonic() - start, seconds)), int(seconds) + 1
+        )
+    done.result()

@@ -1,0 +1,118 @@
+"""What each menu costs after each footprint, in exact integers.
+
+Let every arrival see the footprint before it chooses. Its best play is then a dynamic programme, whose value, the
+*ceiling*, no menu rule can beat. The *regret* of a menu is what it gives up against that play, and the value of a
+rule is exactly the ceiling less its expected regrets.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from arrivals.layout import offsets
+from bounds.runtime.jit import Floats, Ints
+from bounds.runtime.progress import Progress
+from verify.optimum.problem import Problem, Rule
+from verify.optimum.sweep import START, Footprint, advance, still_wanted
+
+# Set operations, of which a core does some ten million a second.
+MAX_TABLE_STEPS = 30_000_000
+STEPS_PER_ENTRY = 12
+
+# 64-bit integers where they are enough, and Python's own elsewhere.
+Whole = NDArray[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One position that has a choice. An *action* is a branch with one of its menus."""
+
+    menus: list[int]  # by action
+    start: Ints  # by branch: its first action
+    weights: tuple[int, ...]  # by branch
+    following: Ints  # by footprint and action
+    whole_regret: Whole  # by footprint and action: probability × regret × `scale`
+    scale: int  # the common denominator of this position and all later ones
+
+    @property
+    def chances(self) -> list[float]:
+        return [weight / sum(self.weights) for weight in self.weights]
+
+    @property
+    def spans(self) -> list[tuple[int, int]]:
+        return list(pairwise(self.start.tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """A *plan* lists an action for each branch of each layer in turn."""
+
+    problem: Problem
+    layers: tuple[Layer, ...]
+    regrets: tuple[Floats, ...]
+    ceiling: Fraction
+    steps: int
+
+    def regret(self, plan: Sequence[int]) -> Fraction:
+        """Exactly. If the plan stops within a layer, that layer's other branches take their cheapest menus."""
+        total, done = 0, 0
+        belief = np.ones(1, self.layers[0].whole_regret.dtype if self.layers else int)
+        for layer in self.layers:
+            actions = plan[done : done + len(layer.weights)]
+            if not len(actions):
+                break
+            done += len(actions)
+            (possible,) = np.nonzero(belief)
+            cost = belief[possible] @ layer.whole_regret[possible]
+            total += sum(int(cost[action]) for action in actions)
+            total += sum(int(cost[first:last].min()) for first, last in layer.spans[len(actions) :])
+            after = np.zeros(layer.following.max() + 1, belief.dtype)
+            for action, weight in zip(actions, layer.weights, strict=False):
+                np.add.at(after, layer.following[possible, action], belief[possible] * weight)
+            belief = after
+        return Fraction(total, self.problem.scale)
+
+    def rule(self, plan: Sequence[int]) -> Rule:
+        actions = iter(plan)
+        chosen = tuple(tuple(layer.menus[next(actions)] for _ in layer.weights) for layer in self.layers)
+        return chosen + self.problem.everything[len(chosen) :]
+
+
+def tabulate(problem: Problem, progress: Progress, most_steps: int = MAX_TABLE_STEPS) -> Tables | None:
+    """None as soon as the next position would take the work past `most_steps`."""
+    footprints, steps, moves = [START], 0, []
+    for done, (position, wanted) in enumerate(zip(problem.positions, still_wanted(problem), strict=True)):
+        progress("tabulating matchings", done, len(problem.positions))
+        options = [problem.options(mask) for mask in position.neighbours]
+        menus = [menu for each in options for menu in each]
+        column = {menu: index for index, menu in enumerate(dict.fromkeys(menus))}
+        steps += len(footprints) * len(menus) * STEPS_PER_ENTRY
+        steps += sum(map(len, footprints)) * sum(1 + menu.bit_count() for menu in column)
+        if steps > most_steps:
+            return None
+        number: dict[Footprint, int] = {}
+        results = (advance(footprint, menu, wanted) for footprint in footprints for menu in column)
+        packed = np.fromiter((2 * number.setdefault(after, len(number)) + grew for after, grew in results), np.int32)
+        packed = packed.reshape(len(footprints), -1)[:, [column[menu] for menu in menus]]
+        moves.append((position, menus, offsets([len(each) for each in options]), packed))
+        footprints = list(number)
+
+    kind = np.int64 if problem.scale * len(problem.positions) < 2**62 else object
+    value, scale, layers = np.zeros(1, kind), 1, []
+    for position, menus, start, packed in reversed(moves):
+        following = np.ascontiguousarray(packed >> 1)
+        worth = (packed & 1).astype(kind) * scale + value[following]
+        worth *= np.repeat(np.array(position.weights, kind), np.diff(start))
+        best = np.maximum.reduceat(worth, start[:-1], axis=1)
+        value, scale = best.sum(axis=1), scale * position.scale
+        if problem.chooses(position):
+            regret = np.repeat(best, np.diff(start), axis=1) - worth
+            layers.append(Layer(menus, start, position.weights, following, regret, scale))
+    layers.reverse()
+    regrets = tuple(np.ascontiguousarray(layer.whole_regret / layer.scale, np.float64) for layer in layers)
+    return Tables(problem, tuple(layers), regrets, Fraction(int(value[0]), scale), steps)

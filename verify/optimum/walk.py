@@ -1,0 +1,194 @@
+"""The depth-first walk over plans. It runs in floats, and stops wherever exact arithmetic must decide."""
+
+import numpy as np
+
+from arrivals.layout import offsets
+from bounds.runtime.jit import Counts, Flags, Floats, Ints, kernel
+from verify.optimum.symmetry import twin_pairs
+from verify.optimum.tables import Tables
+
+FINISHED, PAUSED, ASKING = 0, 1, 2
+# The fields of the cursor.
+DEPTH, ENTERING, NODES, WORK = 0, 1, 2, 3
+
+
+class Walk:
+    """A *slot* is one branch of one layer. Slots and actions are numbered through all layers.
+
+    Of the plans that a symmetry maps onto each other, only the lexicographically least is sure to be visited.
+    """
+
+    def __init__(self, tables: Tables) -> None:
+        layers, positions = tables.layers, tables.problem.positions
+        menus, pairs = [menu for layer in layers for menu in layer.menus], twin_pairs(tables.problem)
+        branches = [len(layer.weights) for layer in layers]
+        self._first_action = np.repeat(offsets([len(layer.menus) for layer in layers])[:-1], branches)
+        self._action_start = offsets([last - first for layer in layers for first, last in layer.spans])
+        self._shape = (
+            np.repeat(np.arange(len(layers), dtype=np.int32), branches),
+            offsets(branches),
+            self._action_start,
+            offsets([layer.following.size for layer in layers]),
+            offsets([len(layer.following) for layer in layers]),
+        )
+        self._tables = (
+            np.array([chance for layer in layers for chance in layer.chances]),
+            np.concatenate([layer.following.ravel() for layer in layers]),
+            np.concatenate([regret.ravel() for regret in tables.regrets]),
+        )
+
+        def pairs_where(side: int) -> Counts:
+            alone = [[menu & sum(pair) == pair[side] for pair in pairs] for menu in menus]
+            return np.array([sum(1 << index for index, flag in enumerate(row) if flag) for row in alone], np.int64)
+
+        repeats = [index > 0 and positions[index] == positions[index - 1] for index in range(len(layers))]
+        self._symmetry = (np.array(repeats), pairs_where(0), pairs_where(1))
+        slots, footprints = sum(branches), sum(len(layer.following) for layer in layers)
+        self._cursor, self._pick = np.array([0, 1, 0, 0], np.int64), np.zeros(slots, np.int32)
+        # By slot: the regret spent before it, the least left in its layer, the twins not yet told apart, and
+        # whether its layer has so far repeated the one before.
+        self._path = (np.zeros(slots + 1), np.zeros(slots), np.full(slots + 1, -1), np.zeros(slots + 1, np.bool_))
+        # By layer: the law of the footprint, as a list.
+        self._beliefs = (np.ones(len(layers), np.int32), np.zeros(footprints, np.int32), np.ones(footprints))
+        self._scratch = (np.zeros(len(menus)), np.full(footprints, -1, np.int32))
+
+    def run(self, keep_below: float, ask_below: float, work: int) -> int:
+        """Walk on for about this much work, dropping the plans whose regret reaches `ask_below`.
+
+        It stops, ASKING, at a whole plan, and at a partial one whose regret reaches `keep_below`.
+        """
+        arrays = (*self._shape, *self._tables, *self._symmetry, *self._path, *self._beliefs, *self._scratch)
+        return _walk(keep_below, ask_below, self.work + work, self._cursor, self._pick, *arrays)
+
+    def descend(self) -> None:
+        """Go on below the partial plan that the walk stopped at, instead of dropping it."""
+        self._cursor[DEPTH] += 1
+        self._cursor[ENTERING] = 1
+
+    @property
+    def plan(self) -> list[int]:
+        return list((self._pick - self._first_action)[: self._cursor[DEPTH] + 1].tolist())
+
+    @property
+    def nodes(self) -> int:
+        return int(self._cursor[NODES])
+
+    @property
+    def work(self) -> int:
+        return int(self._cursor[WORK])
+
+    @property
+    def share_done(self) -> float:
+        depth = max(0, self._cursor[DEPTH])
+        widths = np.diff(self._action_start)[:depth]
+        return float((self._pick[:depth] - self._action_start[:depth]) @ np.cumprod(1 / widths))
+
+
+@kernel
+def _walk(
+    keep_below: float,
+    ask_below: float,
+    most_work: int,
+    cursor: Counts,
+    pick: Ints,
+    slot_layer: Ints,
+    slot_start: Ints,
+    action_start: Ints,
+    table_start: Ints,
+    belief_start: Ints,
+    chance: Floats,
+    following: Ints,
+    regret: Floats,
+    repeats: Flags,
+    lesser_twin: Counts,
+    greater_twin: Counts,
+    spent: Floats,
+    floor: Floats,
+    tied: Counts,
+    equal: Flags,
+    support: Ints,
+    footprint: Ints,
+    mass: Floats,
+    cost: Floats,
+    place: Ints,
+) -> int:
+    slot, entering, nodes, work = cursor[DEPTH], cursor[ENTERING], cursor[NODES], cursor[WORK]
+    status = FINISHED
+    while slot >= 0:
+        if work >= most_work:
+            status = PAUSED
+            break
+        layer = slot_layer[slot]
+        first, last = slot_start[layer], slot_start[layer + 1]
+        if entering and slot == first:
+            if layer:
+                work += _propagate(
+                    layer - 1, pick, slot_start, action_start, table_start, belief_start, chance, following, support,
+                    footprint, mass, place,
+                )  # fmt: skip
+            costs = cost[action_start[first] : action_start[last]]
+            costs[:] = 0
+            for entry in range(belief_start[layer], belief_start[layer] + support[layer]):
+                row, weight = regret[table_start[layer] + footprint[entry] * len(costs) :], mass[entry]
+                for action in range(len(costs)):
+                    costs[action] += weight * row[action]
+            work += support[layer] * len(costs)
+            floor[last - 1] = 0
+            for later in range(last - 1, first, -1):
+                least = np.inf
+                for action in range(action_start[later], action_start[later + 1]):
+                    least = min(least, cost[action])
+                floor[later - 1] = floor[later] + least
+            equal[slot] = repeats[layer]
+        # While a position copies the identical one before it, it may not take an earlier menu.
+        echo = pick[slot - (last - first)] + action_start[last] - action_start[first] if equal[slot] else -1
+        action = max(action_start[slot], echo) if entering else pick[slot] + 1
+        while action < action_start[slot + 1] and (
+            spent[slot] + cost[action] + floor[slot] >= ask_below or greater_twin[action] & tied[slot]
+        ):
+            action += 1
+        work += 16
+        if action == action_start[slot + 1]:
+            slot, entering = slot - 1, 0
+            continue
+        nodes += 1
+        pick[slot], spent[slot + 1] = action, spent[slot] + cost[action]
+        tied[slot + 1], equal[slot + 1] = tied[slot] & ~lesser_twin[action], action == echo
+        if slot + 1 == len(pick) or spent[slot + 1] + floor[slot] >= keep_below:
+            status, entering = ASKING, 0
+            break
+        slot, entering = slot + 1, 1
+    cursor[DEPTH], cursor[ENTERING], cursor[NODES], cursor[WORK] = slot, entering, nodes, work
+    return status
+
+
+@kernel
+def _propagate(
+    layer: int,
+    pick: Ints,
+    slot_start: Ints,
+    action_start: Ints,
+    table_start: Ints,
+    belief_start: Ints,
+    chance: Floats,
+    following: Ints,
+    support: Ints,
+    footprint: Ints,
+    mass: Floats,
+    place: Ints,
+) -> int:
+    """Fill in the law of the footprint after a layer, and return the work done."""
+    first, last = slot_start[layer], slot_start[layer + 1]
+    width, end = action_start[last] - action_start[first], belief_start[layer + 1]
+    for entry in range(belief_start[layer], belief_start[layer] + support[layer]):
+        row = table_start[layer] + footprint[entry] * width - action_start[first]
+        for slot in range(first, last):
+            after = following[row + pick[slot]]
+            if place[after] < 0:
+                place[after], footprint[end], mass[end] = end, after, 0
+                end += 1
+            mass[place[after]] += mass[entry] * chance[slot]
+    for entry in range(belief_start[layer + 1], end):
+        place[footprint[entry]] = -1
+    support[layer + 1] = end - belief_start[layer + 1]
+    return int(4 * support[layer] * (last - first))
