@@ -1,16 +1,20 @@
-"""Benchmark matching rules M* that are sampled: `shuffled`, or a user's own function."""
+"""Benchmark matching rules M* that are sampled: `shuffled`, `ordered`, `low-degree`, or a user's own function."""
 
 from collections.abc import Sequence
 from typing import Protocol
 
 import numpy as np
 
+from arrivals.bit_matching import NOTHING, Workspace, augment_in_order, bit_workspace, greedy, hopcroft_karp_phases
+from arrivals.bitsets import Adjacency, Indices, ones_below, wide
 from arrivals.layout import Layout
-from arrivals.matching import hopcroft_karp, workspace
 from arrivals.sampling import PYTHON_CALL_COST, Batch
 from bounds.runtime.errors import InputError
 from bounds.runtime.jit import Ints, kernel, scratch
 from bounds.runtime.streams import Key, below, branch, stream
+
+_SHUFFLED, _ORDERED, _LOW_DEGREE, _RANKING = range(4)
+SAMPLED_BENCHMARKS = {"shuffled": _SHUFFLED, "ordered": _ORDERED, "low-degree": _LOW_DEGREE}
 
 
 class Benchmark(Protocol):
@@ -21,25 +25,40 @@ class Benchmark(Protocol):
     def __call__(self, neighbours: Sequence[Sequence[int]], rng: np.random.Generator, /) -> Sequence[int | None]: ...
 
 
-def benchmark_cost(layout: Layout, own: Benchmark | None) -> int:
-    return layout.sample_cost() + (0 if own is None else PYTHON_CALL_COST)
+# A user's function, the name of a compiled rule, or None for `shuffled`.
+Selector = Benchmark | str | None
 
 
-def benchmark_matchings(layout: Layout, own: Benchmark | None, batch: Batch, rows: Ints | None = None) -> Ints:
-    """M* for each profile of a batch, or only for its rows `rows`. Without `own`, the rule is `shuffled`."""
+def benchmark_cost(layout: Layout, own: Selector) -> int:
+    return layout.sample_cost() + (PYTHON_CALL_COST if callable(own) else 0)
+
+
+def benchmark_matchings(layout: Layout, own: Selector, batch: Batch, rows: Ints | None = None) -> Ints:
+    """M* for each profile of a batch, or only for its rows `rows`."""
     rows = np.arange(len(batch.profiles), dtype=np.int32) if rows is None else rows
-    matched = np.full(batch.profiles.shape, -1, np.int32)
     key = stream(batch.key, "benchmark")
-    if own is not None:
-        for row in rows.tolist():
-            rng = np.random.default_rng([int(key), batch.first + row])
-            _call_own(layout, own, batch.profiles[row], rng, matched[row])
-        return matched
-    vertices = scratch(np.int32, 5, max(layout.positions, layout.resources) + 1)
-    edges = scratch(np.int32, 4, layout.most_edges)
-    work = workspace(layout.positions, layout.resources)
-    graph = (layout.edge_start, layout.edge_resource, layout.resources)
-    _shuffled(*graph, batch.profiles, rows, key, batch.first, vertices, edges, work, matched)
+    if not callable(own):
+        return _compiled(layout, SAMPLED_BENCHMARKS[own or "shuffled"], batch, rows, key)
+    matched = np.full(batch.profiles.shape, -1, np.int32)
+    for row in rows.tolist():
+        rng = np.random.default_rng([int(key), batch.first + row])
+        _call_own(layout, own, batch.profiles[row], rng, matched[row])
+    return matched
+
+
+def ranking_matchings(layout: Layout, batch: Batch) -> Ints:
+    """Online RANKING: the arrivals come in random order, and each takes its free neighbour of least random rank."""
+    rows = np.arange(len(batch.profiles), dtype=np.int32)
+    return _compiled(layout, _RANKING, batch, rows, stream(batch.key, "ranking"))
+
+
+def _compiled(layout: Layout, rule: int, batch: Batch, rows: Ints, key: Key) -> Ints:
+    matched = np.full(batch.profiles.shape, -1, np.int32)
+    label = scratch(np.uint32, layout.resources if rule in (_SHUFFLED, _RANKING) else 0)
+    orders = scratch(np.uint32, 3, max(layout.positions, int(layout.degree_rank.max(initial=0)) + 2))
+    work = bit_workspace(layout.positions, layout.resources)
+    graph = (layout.adjacency, layout.degree_rank, layout.resources)
+    _match(rule, *graph, batch.profiles, rows, key, batch.first, label, orders, work, matched)
     return matched
 
 
@@ -66,58 +85,66 @@ def _call_own(layout: Layout, own: Benchmark, profile: Ints, rng: np.random.Gene
 
 
 @kernel
-def _shuffled(
-    edge_start: Ints,
-    edge_resource: Ints,
+def _shuffle(order: Indices, count: int, draws: Key, first_draw: int) -> None:
+    for index in range(count):
+        swap = np.uint32(below(draws, first_draw + index, index + 1))
+        order[index] = order[swap]
+        order[swap] = index
+
+
+@kernel
+def _match(
+    rule: int,
+    graph: Adjacency,
+    degree_rank: Ints,
     resources: int,
     profiles: Ints,
-    rows: Ints,
+    samples: Ints,
     key: Key,
     first: int,
-    vertices: Ints,
-    edges: Ints,
-    work: Ints,
+    label: Indices,
+    orders: Indices,
+    work: Workspace,
     matched: Ints,
 ) -> None:
-    """Hopcroft–Karp with the arrivals in random order, each scanning the resources by a random relabelling."""
-    order, label, start, fill, bucket = vertices[0], vertices[1], vertices[2], vertices[3], vertices[4]
-    bucket_row, bucket_edge, column, edge_at = edges[0], edges[1], edges[2], edges[3]
-    positions = profiles.shape[1]
-    for sample in rows:
-        draws = branch(key, first + sample)
+    positions, word, bits = profiles.shape[1], graph.word, graph.bits
+    for sample in samples:
+        draws, profile, order = branch(key, first + sample), profiles[sample], orders[0]
+        _shuffle(order, positions, draws, 0)
+        _shuffle(label, len(label), draws, positions)
+        rows = 0
         for index in range(positions):
-            swap = below(draws, index, index + 1)
-            order[index] = order[swap]
-            order[swap] = index
-        for index in range(resources):
-            swap = below(draws, positions + index, index + 1)
-            label[index] = label[swap]
-            label[swap] = index
-            bucket[index] = 0
-        # A counting sort by label puts every row's neighbours in order at once.
-        used = 0
-        for row in range(positions):
-            start[row] = fill[row] = used
-            state = profiles[sample, order[row]]
-            if state >= 0:
-                used += edge_start[state + 1] - edge_start[state]
-                for edge in range(edge_start[state], edge_start[state + 1]):
-                    bucket[label[edge_resource[edge]]] += 1
-        start[positions] = used
-        for index in range(1, resources):
-            bucket[index] += bucket[index - 1]
-        for row in range(positions):
-            state = profiles[sample, order[row]]
-            if state >= 0:
-                for edge in range(edge_start[state], edge_start[state + 1]):
-                    slot = bucket[label[edge_resource[edge]]] - 1
-                    bucket[label[edge_resource[edge]]] = slot
-                    bucket_row[slot], bucket_edge[slot] = row, edge
-        for slot in range(used):
-            row, edge = bucket_row[slot], bucket_edge[slot]
-            column[fill[row]], edge_at[fill[row]] = edge_resource[edge], edge
-            fill[row] += 1
-        hopcroft_karp(positions, resources, start, column, work)
-        for row in range(positions):
-            if work[0, row] >= 0:
-                matched[sample, order[row]] = edge_at[work[0, row]]
+            order[rows] = order[index]
+            rows += profile[order[index]] >= 0
+        if rule == _LOW_DEGREE:
+            _sort_by_degree(profile, degree_rank, order[:rows], orders[2], orders[1])
+            order = orders[1]
+        for row in range(rows):
+            state = np.uint32(profile[order[row]])
+            work.begin[row], work.end[row] = graph.start[state], graph.start[state + 1]
+        if rule == _LOW_DEGREE:
+            # The sets of arrivals that can be matched form a matroid, so taking them by degree is optimal.
+            greedy(rows, wide(0), word, bits, label, work)  # with no columns: the empty matching
+            augment_in_order(rows, resources, wide(NOTHING), word, bits, work)
+        else:
+            size = greedy(rows, resources, word, bits, label, work)
+            if rule != _RANKING:
+                hopcroft_karp_phases(rows, resources, size, word, bits, label, work)
+        for row in range(rows):
+            slot = work.mate[row]
+            if slot >= 0:
+                matched[sample, order[row]] = graph.first_edge[slot >> 6] + ones_below(bits[slot >> 6], slot & 63)
+
+
+@kernel
+def _sort_by_degree(profile: Ints, degree_rank: Ints, order: Indices, starts: Indices, out: Indices) -> None:
+    """A counting sort, which keeps ties in their order."""
+    for rank in range(len(starts)):
+        starts[rank] = 0
+    for position in order:
+        starts[degree_rank[profile[position]] + 1] += 1
+    for rank in range(1, len(starts)):
+        starts[rank] += starts[rank - 1]
+    for position in order:
+        out[starts[degree_rank[profile[position]]]] = position
+        starts[degree_rank[profile[position]]] += 1

@@ -1,13 +1,14 @@
-"""Built-in instances, named like `toy` or `complete:n=64`."""
+"""Built-in instances, named like `toy` or `mh:h=4,m=32`."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from arrivals import hub_families, random_families
 from arrivals.builders import from_dict
-from arrivals.instance import Arrival, Instance, State, require_vertices
-from bounds.rational import read_whole
+from arrivals.instance import Arrival, Instance, State, require_state_edges, require_vertices
+from bounds.rational import read_number, read_whole
 from bounds.runtime.errors import InputError, look_up, quoted
 
 
@@ -30,15 +31,60 @@ def complete(n: int) -> Instance:
     return Instance((Arrival("request", (State("any", Fraction(1), tuple(f"v{j}" for j in range(n))),), n),))
 
 
-FAMILIES: dict[str, Callable[..., Instance]] = {"toy": toy, "complete": complete}
+def nested(m: int) -> Instance:
+    """Arrival j can use v_0, …, v_j, and is present with probability 1 − 3/m."""
+    if m < 3:
+        raise InputError(f"nested, m: 1 − 3/{m} is no probability; give m of at least 3")
+    require_state_edges(m * (m + 1) // 2, "nested")
+    names, chance = tuple(f"v{j}" for j in range(m)), 1 - Fraction(3, m)
+    return Instance(tuple(Arrival(f"u{j}", (State("present", chance, names[: j + 1]),)) for j in range(m)))
+
+
+FAMILIES: dict[str, Callable[..., Instance]] = {
+    "toy": toy,
+    "complete": complete,
+    "nc": hub_families.nc,
+    "nch": hub_families.nch,
+    "mh": hub_families.mh,
+    "mhk": hub_families.mhk,
+    "ts": hub_families.ts,
+    "lower-bound": hub_families.lower_bound,
+    "rare-hubs": hub_families.rare_hubs,
+    "hubs": hub_families.hubs,
+    "nested": nested,
+    "random-presence": random_families.random_presence,
+    "random-heterogeneous": random_families.random_heterogeneous,
+    "rh": random_families.rh,
+    "scat": random_families.scat,
+}
 
 
 def build_family(text: str) -> Instance:
+    family, values = read_family(text)
+    return replace(family(**values), name=text)
+
+
+def read_family(text: str) -> tuple[Callable[..., Instance], dict[str, int | Fraction]]:
+    """A family's function and its arguments, checked without building anything."""
     name, _, settings = text.partition(":")
     family = look_up("family", name, FAMILIES)
-    keys = list(inspect.signature(family).parameters)
-    given = [[part.strip() for part in setting.partition("=")] for setting in settings.split(",") if setting]
-    if sorted(key for key, _, _ in given) != sorted(keys):
-        usage = f"{name}:{','.join(f'{key}=…' for key in keys)}" if keys else name
-        raise InputError(f"{quoted(text)}: these are not the family's keys; write {usage}")
-    return replace(family(**{key: read_whole(value, f"{name}, {key}") for key, _, value in given}), name=text)
+    keys = inspect.signature(family).parameters
+    given = [[part.strip() for part in setting.partition("=")] for setting in settings.split(",") if setting.strip()]
+    names = [key for key, _, _ in given]
+    required = {key for key, parameter in keys.items() if parameter.default is parameter.empty}
+    if len(set(names)) < len(names) or not required <= set(names) <= keys.keys():
+        raise InputError(f"{quoted(text)}: these are not the family's keys; write {_usage(name, keys)}")
+    return family, {key: _read_value(value, keys[key], f"{name}, {key}") for key, _, value in given}
+
+
+def _usage(name: str, keys: Mapping[str, inspect.Parameter]) -> str:
+    parts = (f",{key}=…" if each.default is each.empty else f"[,{key}={each.default}]" for key, each in keys.items())
+    return name + "".join(parts).replace(",", ":", 1)
+
+
+def _read_value(text: str, parameter: inspect.Parameter, place: str) -> int | Fraction:
+    if parameter.annotation is int:
+        return read_whole(text, place, least=0 if parameter.name == "seed" else 1)
+    if (value := read_number(text, place)) < 0:
+        raise InputError(f"{place}: {quoted(text)} is negative; give a number of at least 0")
+    return value

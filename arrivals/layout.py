@@ -7,9 +7,11 @@ A matching gives each position a state-edge's number, or −1. Endpoints are the
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
+from arrivals.bitsets import Adjacency, pack
 from bounds.runtime.jit import Flags, Floats, Ints
 
 
@@ -52,6 +54,32 @@ class Layout:
     def capacity(self) -> Floats:
         """b_u: the most load that each endpoint can carry."""
         return np.concatenate((self.occurrences, np.ones(self.resources)))
+
+    @cached_property
+    def degrees(self) -> Ints:
+        return np.diff(self.edge_start)
+
+    @cached_property
+    def degree_rank(self) -> Ints:
+        """By state: how many distinct degrees are below its own."""
+        return np.unique(self.degrees, return_inverse=True)[1].astype(np.int32)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        """The neighbours in their stored order."""
+        return pack(self.edge_start, self.edge_resource)
+
+    @cached_property
+    def edge_column(self) -> Ints:
+        """Each edge's resource, renumbered from the least wanted to the most."""
+        demand = np.bincount(self.edge_resource, self.occurrences[self.edge_state], self.resources)
+        return np.argsort(np.argsort(demand, kind="stable")).astype(np.int32)[self.edge_resource]
+
+    @cached_property
+    def compact_adjacency(self) -> Adjacency:
+        """The neighbours by `edge_column`: fewer chunks, and a better greedy start, where only sizes matter."""
+        keys = np.sort(self.edge_state.astype(np.int64) << 32 | self.edge_column)
+        return pack(self.edge_start, (keys & 0xFFFFFFFF).astype(np.int32))
 
     def endpoint_sums(self, by_edge: Floats) -> Floats:
         at_states = np.bincount(self.edge_state, by_edge, self.states)

@@ -8,14 +8,14 @@ from typing import TypeVar
 
 import numpy as np
 
-from arrivals.benchmarks import Benchmark, benchmark_cost, benchmark_matchings
+from arrivals.benchmarks import SAMPLED_BENCHMARKS, Benchmark, Selector, benchmark_cost, benchmark_matchings
 from arrivals.instance import Instance, layout_of
 from arrivals.sampling import Batch, Design, Moments, sample_count
 from arrivals.uniform_benchmark import Enumeration, enumerate_benchmark, why_too_large
 from bounds.quantity import Exact, Quantity
 from bounds.rational import read_whole
 from bounds.runtime.errors import TooLargeError, look_up, quoted, warn
-from bounds.runtime.jit import Counts, Floats, Ints
+from bounds.runtime.jit import Counts, Floats, Ints, kernel
 from bounds.runtime.progress import Progress, silent
 from bounds.runtime.streams import Key, stream
 
@@ -28,12 +28,12 @@ class Draws:
 
     design: Design
     key: Key
-    own: Benchmark | None
+    own: Selector
     met: Counts  # how often each state occurred
     hits: Counts  # how often each state-edge was matched
 
     def replay(self, measure: Callable[[Batch], T], progress: Progress, stage: str) -> Iterator[T]:
-        return self.design.run(measure, self.key, progress, stage, parallel=self.own is None)
+        return self.design.run(measure, self.key, progress, stage, parallel=not callable(self.own))
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +68,32 @@ def benchmark_marginals(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Marginals:
-    """The marginals of `uniform` (the default where it can be enumerated), `shuffled`, or your own rule."""
-    key = stream(read_whole(seed, "seed", least=0), "marginals")
-    samples = marginal_sample_count(instance, benchmark, samples)
-    if callable(benchmark):
-        return _sampled(instance, benchmark, samples, key, progress)
-    if benchmark is None or look_up("benchmark", benchmark, {"uniform": True, "shuffled": False}):
-        if not (size := why_too_large(instance)):
-            return _exact(instance, progress)
-        if benchmark:
-            raise TooLargeError(
-                f"{instance.name}: the uniform benchmark needs {size}; sample instead with --benchmark shuffled"
-            )
-    return _sampled(instance, None, samples, key, progress)
+    """The marginals of `uniform` (the default where it can be enumerated), `shuffled` (the default elsewhere),
+    `ordered`, `low-degree`, or your own rule.
+    """
+    seed, samples = read_whole(seed, "seed", least=0), marginal_sample_count(instance, benchmark, samples)
+    benchmark = choose_benchmark(instance, benchmark)
+    if benchmark == "uniform":
+        return _exact(instance, progress)
+    return marginals_from(instance, *sample_benchmark(instance, benchmark, samples, seed, progress))
+
+
+def choose_benchmark(instance: Instance, benchmark: str | Benchmark | None) -> str | Benchmark:
+    """The user's benchmark, checked, or else the default for this instance."""
+    if benchmark is None:
+        return "shuffled" if why_too_large(instance) else "uniform"
+    if not callable(benchmark):
+        look_up("benchmark", benchmark, dict.fromkeys(["uniform", *SAMPLED_BENCHMARKS]))
+    if benchmark == "uniform" and (size := why_too_large(instance)):
+        raise TooLargeError(
+            f"{instance.name}: the uniform benchmark needs {size}; sample instead with --benchmark shuffled"
+        )
+    return benchmark
+
+
+def name_of(rule: object) -> str:
+    """What a benchmark or a menu rule is called in a result."""
+    return rule if isinstance(rule, str) else getattr(rule, "__name__", "own")
 
 
 def marginal_sample_count(
@@ -112,22 +125,27 @@ def frequencies(entries: Ints, bins: int) -> Counts:
     return np.bincount(entries.ravel() + 1, minlength=bins + 1)[1:]
 
 
-def _sampled(instance: Instance, own: Benchmark | None, samples: int, key: Key, progress: Progress) -> Marginals:
-    layout = layout_of(instance)
-    met, hits = np.zeros(layout.states, np.int64), np.zeros(layout.edges, np.int64)
-    draws, sizes = (
-        Draws(Design.random(layout, samples, cost=benchmark_cost(layout, own)), key, own, met, hits),
-        Moments(),
-    )
+def sample_benchmark(
+    instance: Instance,
+    benchmark: str | Benchmark,
+    samples: int,
+    seed: int,
+    progress: Progress,
+    threads: int | None = None,
+) -> tuple[Draws, Quantity]:
+    """Count what a benchmark matches, and estimate Z."""
+    layout, key = layout_of(instance), stream(seed, "marginals")
+    own = None if benchmark == "shuffled" else benchmark
+    met, hits, sizes = np.zeros(layout.states, np.int64), np.zeros(layout.edges, np.int64), Moments()
+    design = Design.random(layout, samples, cost=benchmark_cost(layout, own))
 
-    def measure(batch: Batch) -> tuple[Counts, Counts, Floats]:
-        matched = benchmark_matchings(layout, own, batch)
-        size = (matched >= 0).sum(axis=1, keepdims=True, dtype=np.float64)
-        return frequencies(batch.profiles, layout.states), frequencies(matched, layout.edges), size
+    def measure(batch: Batch) -> tuple[Ints, Ints]:
+        return batch.profiles, benchmark_matchings(layout, own, batch)
 
-    for states, edges, size in draws.replay(measure, progress, "sampling the benchmark"):
-        met += states
-        hits += edges
+    runner = design if callable(own) else Design.compiled(layout, samples, threads)
+    for profiles, matched in runner.run(measure, key, progress, "sampling the benchmark", parallel=not callable(own)):
+        size = np.empty((len(matched), 1))
+        _count(profiles, matched, met, hits, size)
         sizes.add(size)
     unmet = np.flatnonzero((met == 0) & (layout.occurrences > 0) & (np.diff(layout.edge_start) > 0))
     if len(unmet):
@@ -135,6 +153,23 @@ def _sampled(instance: Instance, own: Benchmark | None, samples: int, key: Key, 
             f"{instance.name}: {len(unmet)} of the states, such as {quoted(instance.endpoints[unmet[0]])}, never "
             f"occurred in {samples:,} samples, so their marginals are taken as 0; raise --marginal-samples to meet them"
         )
-    z = tuple(map(Fraction, hits.tolist(), np.maximum(met, 1)[layout.edge_state].tolist()))
-    name = "shuffled" if own is None else getattr(own, "__name__", "own")
-    return Marginals(instance, name, z, sizes.estimates(samples)[0], draws)
+    return Draws(design, key, own, met, hits), sizes.estimates(samples)[0]
+
+
+@kernel
+def _count(profiles: Ints, matched: Ints, met: Counts, hits: Counts, sizes: Floats) -> None:
+    for sample in range(len(profiles)):
+        size = 0
+        for position in range(profiles.shape[1]):
+            if profiles[sample, position] >= 0:
+                met[profiles[sample, position]] += 1
+            if matched[sample, position] >= 0:
+                hits[matched[sample, position]] += 1
+                size += 1
+        sizes[sample, 0] = size
+
+
+def marginals_from(instance: Instance, draws: Draws, total: Quantity) -> Marginals:
+    met = np.maximum(draws.met, 1)[layout_of(instance).edge_state]
+    z = tuple(map(Fraction, draws.hits.tolist(), met.tolist()))
+    return Marginals(instance, name_of(draws.own or "shuffled"), z, total, draws)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Protocol
 
 from arrivals.instance import Instance, layout_of, read_probability
-from arrivals.marginals import Marginals
+from arrivals.marginals import Marginals, name_of
 from arrivals.menu_laws import MAX_UNDECIDED, Law, Listed, Menu, Pivotal, Simulated
 from bounds.rational import Number, read_whole, short_text, size_text
 from bounds.runtime.errors import InputError, TooLargeError, look_up, quoted
@@ -130,7 +130,7 @@ def build_menus(marginals: Marginals, k: int, rule: str | MenuRule = "varopt", *
         else:
             laws.append(RULES[rule](z, k))
         progress("building menus", index + 1, len(instance.states))
-    return Menus(instance, rule if isinstance(rule, str) else getattr(rule, "__name__", "own"), k, tuple(laws))
+    return Menus(instance, name_of(rule), k, tuple(laws))
 
 
 def _own_law(rule: MenuRule, request: Request, k: int) -> Law:

@@ -2,131 +2,163 @@
 
 import numpy as np
 
-from arrivals.instance import layout_of
+from arrivals.bitsets import Indices
 from arrivals.layout import offsets
-from arrivals.menu_laws import Law, Listed, Pivotal, Simulated
-from arrivals.menu_rules import Menus, laws_of
+from arrivals.menu_rules import Menus
+from arrivals.menu_tables import BANKED, EVEN, LISTED, PIVOTAL, SIMULATED, MenuTable, longest_menus, tabulate
 from arrivals.sampling import Batch
 from bounds.runtime.jit import Floats, Ints, kernel, scratch
 from bounds.runtime.streams import Key, below, branch, stream, uniform
 
-_PIVOTAL, _SIMULATED, _LISTED = range(3)
-
 
 class MenuSampler:
-    """The laws of all states as flat tables.
-
-    Each state has a kind, a number of picks or draws, and a run of options. An option is a weight and a run of
-    state-edges. The first option of a state holds the edges that are always kept.
-    """
+    """Draws a fresh menu for every arrival of every sample."""
 
     def __init__(self, menus: Menus) -> None:
-        laws = laws_of(menus)
-        tables = [_tabulate(law) for law in laws]
-        self.slots = max([1, *(law.longest for law in laws)])
-        self._kind = np.array([kind for kind, _, _ in tables], np.int32)
-        self._picks = np.array([picks for _, picks, _ in tables], np.int32)
-        self._option_start = offsets([len(options) for _, _, options in tables])
-        self._weight = np.array([weight for _, _, options in tables for weight, _ in options], np.float64)
-        self._member_start = offsets([len(members) for _, _, options in tables for _, members in options])
-        firsts = layout_of(menus.instance).edge_start.tolist()
-        self._member = np.array(
-            [firsts[state] + i for state, table in enumerate(tables) for _, members in table[2] for i in members],
-            np.int32,
-        )
+        self._table = tabulate(menus)
+        self.slots = int(longest_menus(self._table).max(initial=1))
 
     def draw(self, batch: Batch) -> Ints:
-        out = np.full((*batch.profiles.shape, self.slots), -1, np.int32)
-        order = scratch(np.int32, int(np.diff(self._option_start).max(initial=0)))
-        tables = (self._kind, self._picks, self._option_start, self._weight, self._member_start, self._member)
-        _draw(*tables, batch.profiles, stream(batch.key, "menus"), batch.first, order, out)
-        return out
+        return _padded(self._table, batch.profiles, stream(batch.key, "menus"), batch.first, self.slots)
 
 
-def _tabulate(law: Law) -> tuple[int, int, list[tuple[float, tuple[int, ...]]]]:
-    match law:
-        case Pivotal():
-            options = [(float(law.inclusion[index]), (index,)) for index in law.undecided]
-            return _PIVOTAL, law.longest - len(law.certain), [(1.0, tuple(law.certain)), *options]
-        case Simulated():
-            options = [(float(weight), (index,)) for index, weight in enumerate(law.weights) if weight]
-            return _SIMULATED, law.draws, [(1.0, ()), *options]
-        case Listed():
-            return _LISTED, 1, [(1.0, ()), *((float(chance), menu) for menu, chance in law.distribution.items())]
+def banked(table: MenuTable, size: int, key: Key) -> MenuTable:
+    """The law that picks uniformly from `size` menus, which are drawn once for each state."""
+    longest, is_random = longest_menus(table), table.split < table.start[1:]
+    states = np.arange(len(longest), dtype=np.int32)
+    drawn = _padded(table, np.tile(states[is_random], (size, 1)), key, 0, int(longest.max(initial=1)))
+    start = offsets(np.where(is_random, size * longest, longest).astype(np.int32))
+    in_bank, member = np.repeat(is_random, np.diff(start)), np.empty(start[-1], np.int32)
+    needed = np.arange(drawn.shape[2]) < longest[is_random, None, None]
+    member[in_bank] = drawn.transpose(1, 0, 2)[np.broadcast_to(needed, (len(needed), size, drawn.shape[2]))]
+    member[~in_bank] = table.member[~np.repeat(is_random, np.diff(table.start))]
+    split = np.where(is_random, start[:-1], start[1:])
+    return MenuTable(np.full_like(states, BANKED), longest, start, split, member, np.empty(0))
+
+
+def menu_scratch(table: MenuTable) -> Indices:
+    """Working memory for `draw_menus`. Its second row is all zero between draws."""
+    memory = scratch(np.uint32, 2, int((table.start[1:] - table.split).max(initial=0)))
+    memory[:] = 0
+    return memory
+
+
+def _padded(table: MenuTable, profiles: Ints, key: Key, first: int, slots: int) -> Ints:
+    out = np.full((*profiles.shape, slots), -1, np.int32)
+    ends, members = scratch(np.uint32, profiles.shape[1]), scratch(np.int32, profiles.shape[1] * slots + 1)
+    _draw_padded(table, profiles, key, first, menu_scratch(table), ends, members, out)
+    return out
 
 
 @kernel
-def _draw(
-    kind: Ints,
-    picks: Ints,
-    option_start: Ints,
-    weight: Floats,
-    member_start: Ints,
-    member: Ints,
-    profiles: Ints,
-    key: Key,
-    first: int,
-    order: Ints,
-    out: Ints,
+def _draw_padded(
+    table: MenuTable, profiles: Ints, key: Key, first: int, memory: Indices, ends: Indices, members: Ints, out: Ints
 ) -> None:
-    for sample in range(profiles.shape[0]):
+    for sample in range(len(profiles)):
+        draw_menus(table, profiles[sample], branch(key, first + sample), memory, ends, members)
         for position in range(profiles.shape[1]):
-            state = profiles[sample, position]
-            if state < 0:
-                continue
-            draws, menu = branch(branch(key, first + sample), position), out[sample, position]
-            start, end = option_start[state], option_start[state + 1]
-            if kind[state] == _PIVOTAL:
-                chosen = _pivotal(weight, start + 1, end, picks[state], draws, order)
-            else:
-                chosen = _with_replacement(weight, start + 1, end, picks[state], kind[state] == _LISTED, draws, order)
-            order[chosen] = start
-            filled = 0
-            for index in range(chosen + 1):
-                for slot in range(member_start[order[index]], member_start[order[index] + 1]):
-                    menu[filled] = member[slot]
-                    filled += 1
+            begin = ends[position - 1] if position else 0
+            for slot in range(ends[position] - begin):
+                out[sample, position, slot] = members[begin + slot]
 
 
 @kernel
-def _pivotal(weight: Floats, start: int, end: int, picks: int, draws: Key, order: Ints) -> int:
-    """Choose `picks` of the options start, …, end − 1, and leave them at the front of `order`."""
-    count = end - start
+def draw_menus(table: MenuTable, states: Ints, key: Key, memory: Indices, ends: Indices, out: Ints) -> int:
+    """Lay one menu for each of `states` end to end in `out`, which needs one entry to spare. Return their length."""
+    member, weight, order, taken = table.member, table.weight, memory[0], memory[1]
+    used = 0
+    for position in range(len(states)):
+        state = states[position]
+        if state >= 0:
+            split, count, picks = table.split[state], table.start[state + 1] - table.split[state], table.picks[state]
+            for index in range(table.start[state], split):
+                out[used] = member[index]
+                used += 1
+            if count:
+                kind, draws = table.kind[state], branch(key, position)
+                if kind in (LISTED, BANKED):
+                    if kind == BANKED:
+                        first = below(draws, 0, count // picks) * picks
+                    else:
+                        first = min(_passed(weight[split : split + count], uniform(draws, 0)), count - picks)
+                    for index in range(split + first, split + first + picks):
+                        out[used] = member[index]
+                        used += member[index] >= 0
+                else:
+                    if kind == PIVOTAL:
+                        _pivotal(weight[split : split + count], picks, draws, order)
+                    elif kind == EVEN:
+                        _subset(count, picks, draws, taken, order)
+                    elif kind == SIMULATED:
+                        picks = _with_replacement(weight[split : split + count], picks, draws, taken, order)
+                    for index in range(picks):
+                        out[used + index], taken[order[index]] = member[split + order[index]], 0
+                    used += picks
+        ends[position] = used
+    return used
+
+
+@kernel
+def _pivotal(weight: Floats, picks: int, draws: Key, order: Indices) -> None:
+    """Pivotal sampling in a random order. The picks are left at the front of `order`.
+
+    Until the held mass reaches 1, the duels leave each option the holder in proportion to its weight. So one draw
+    settles all of them, and a second the duel that crosses 1.
+    """
+    count = len(weight)
     for index in range(count):
-        swap = below(draws, index, index + 1)
+        swap = np.uint32(below(draws, index, index + 1))
         order[index] = order[swap]
-        order[swap] = start + index
-    chosen, holder, held = 0, -1, 0.0
-    for index in range(count):
-        newcomer = order[index]
-        both, draw = held + weight[newcomer], uniform(draws, count + index)
-        if both < 1.0 or holder < 0:
-            holder, held = (holder if draw * both < held else newcomer), both
-        elif chosen < picks:
-            holder_wins = draw * (2.0 - both) < 1.0 - weight[newcomer]
-            order[chosen] = holder if holder_wins else newcomer
-            holder, held = (newcomer if holder_wins else holder), both - 1.0
-            chosen += 1
-    # Rounding can leave the last mass just short of 1.
-    if chosen < picks:
-        order[chosen] = holder
-        chosen += 1
-    return chosen
+        order[swap] = index
+    holder, held, end = np.uint32(0), 0.0, 0
+    for pick in range(picks):
+        begin, total, is_last = end, held, pick == picks - 1
+        while end < count and (is_last or total + weight[order[end]] < 1.0):
+            total += weight[order[end]]
+            end += 1
+        left = uniform(draws, count + 2 * pick) * total - held
+        while left >= 0 and begin < end:
+            holder = order[begin]
+            left -= weight[holder]
+            begin += 1
+        if is_last:
+            order[pick] = holder
+        else:
+            newcomer = order[end]
+            held = total + weight[newcomer] - 1.0
+            holder_wins = uniform(draws, count + 2 * pick + 1) * (1.0 - held) < 1.0 - weight[newcomer]
+            order[pick], holder = (holder, newcomer) if holder_wins else (newcomer, holder)
+            end += 1
 
 
 @kernel
-def _with_replacement(weight: Floats, start: int, end: int, times: int, sure: bool, draws: Key, order: Ints) -> int:
-    """Draw `times` options, and leave the distinct ones at the front of `order`. Unless `sure`, a draw may miss."""
+def _subset(count: int, picks: int, draws: Key, taken: Indices, order: Indices) -> None:
+    """Floyd's uniformly random subset."""
+    for pick in range(picks):
+        newest = count - picks + pick
+        option = below(draws, pick, newest + 1)
+        order[pick] = newest if taken[option] else option
+        taken[order[pick]] = 1
+
+
+@kernel
+def _with_replacement(cumulative: Floats, times: int, draws: Key, taken: Indices, order: Indices) -> int:
+    """Leave the distinct options of `times` draws, which may miss, at the front of `order`."""
     chosen = 0
     for time in range(times):
-        option, left = start, uniform(draws, time)
-        while option < end - sure and left >= weight[option]:
-            left -= weight[option]
-            option += 1
-        is_new = option < end
-        for index in range(chosen):
-            is_new = is_new and order[index] != option
-        if is_new:
-            order[chosen] = option
+        option = _passed(cumulative, uniform(draws, time))
+        if option < len(cumulative) and not taken[option]:
+            order[chosen], taken[option] = option, 1
             chosen += 1
     return chosen
+
+
+@kernel
+def _passed(cumulative: Floats, draw: float) -> int:
+    """How many of the ascending weights are at most `draw`."""
+    low, count = 0, len(cumulative)
+    while count > 1:
+        half = count >> 1
+        low += half * (cumulative[low + half - 1] <= draw)
+        count -= half
+    return low + int(cumulative[low] <= draw)

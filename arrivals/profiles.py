@@ -58,12 +58,13 @@ def log10_joint_draws(counts_and_options: Sequence[tuple[int, int]]) -> float:
 
 def joint_draws(lotteries: Sequence[Lottery[T]]) -> Iterator[tuple[tuple[T, ...], Fraction]]:
     """Every joint result, up to the order of an arrival's copies, with its probability."""
-    for parts in product(*(list(_multisets(*lottery)) for lottery in lotteries)):
+    for parts in product(*(list(multisets(*lottery)) for lottery in lotteries)):
         chance = math.prod((chance for _, chance in parts), start=Fraction(1))
         yield tuple(chain.from_iterable(drawn for drawn, _ in parts)), chance
 
 
-def _multisets(count: int, options: Sequence[tuple[T, Fraction]]) -> Iterator[tuple[tuple[T, ...], Fraction]]:
+def multisets(count: int, options: Sequence[tuple[T, Fraction]]) -> Iterator[tuple[tuple[T, ...], Fraction]]:
+    """Every result of `count` independent draws, up to their order, with its probability."""
     for picks in combinations_with_replacement(range(len(options)), count):
         chance, left = Fraction(1), count
         for pick, times in Counter(picks).items():

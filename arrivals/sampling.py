@@ -6,6 +6,7 @@ kind leaves only the menus and marks to chance.
 """
 
 import math
+import threading
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeVar
@@ -20,7 +21,7 @@ from bounds.runtime.errors import TooLargeError
 from bounds.runtime.jit import Counts, Floats, Ints, kernel
 from bounds.runtime.progress import Progress
 from bounds.runtime.streams import Key, stream
-from bounds.runtime.threads import in_order
+from bounds.runtime.threads import cores, in_order
 
 T = TypeVar("T")
 
@@ -81,12 +82,19 @@ class Design:
     weights: Floats
     cases: Counts | None = None
     profiles: Ints | None = None
+    threads: int | None = None  # the most that may work at once
 
     @classmethod
     def random(cls, layout: Layout, samples: int, block: int = 1, cost: int | None = None) -> "Design":
         cost = cost or layout.sample_cost()
         block = max(1, min(block, BATCH_COST // cost))
         return cls(layout, cost, -(-samples // block), np.full(block, 1 / block))
+
+    @classmethod
+    def compiled(cls, layout: Layout, samples: int, threads: int | None) -> "Design":
+        """Random profiles for the bit-set kernels, whose time follows the chunks and not the edges."""
+        chunks = float(layout.occurrences @ np.diff(layout.adjacency.start))
+        return cls(layout, 1 + layout.positions + round(chunks), samples, np.ones(1), threads=threads)
 
     @classmethod
     def stratified(
@@ -117,11 +125,14 @@ class Design:
         step = max(1, BATCH_COST // (self.cost * len(self.weights)))
         pieces = -(-self.blocks // step)
 
+        turns = threading.Semaphore(self.threads or cores())
+
         def work(piece: int) -> T:
-            return measure(self.batch(key, piece * step, min(step, self.blocks - piece * step)))
+            with turns:
+                return measure(self.batch(key, piece * step, min(step, self.blocks - piece * step)))
 
         progress(stage, 0, pieces)
-        for done, result in enumerate(in_order(work, pieces, parallel=parallel), 1):
+        for done, result in enumerate(in_order(work, pieces, parallel=parallel and self.threads != 1), 1):
             progress(stage, done, pieces)
             yield result
 

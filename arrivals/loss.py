@@ -1,0 +1,177 @@
+"""The loss 1 − E ν(H)/E ν(G) of menu rules, sampled on common profiles or exact."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from arrivals.benchmarks import Benchmark, ranking_matchings
+from arrivals.exact_loss import exact_full, exact_retained
+from arrivals.instance import Instance, layout_of
+from arrivals.marginals import (
+    Draws,
+    Marginals,
+    benchmark_marginals,
+    choose_benchmark,
+    marginal_sample_count,
+    marginals_from,
+    sample_benchmark,
+)
+from arrivals.menu_rules import MenuRule, Menus, build_menus, uniform
+from arrivals.menu_sampling import banked
+from arrivals.menu_tables import CountedRules, MenuTable, tabulate
+from arrivals.sampling import Batch, Design
+from arrivals.sizes import ColumnMenus, Realizations
+from bounds.quantity import Exact, Quantity, Sampled
+from bounds.runtime.errors import InputError
+from bounds.runtime.jit import Counts
+from bounds.runtime.progress import Progress, silent
+from bounds.runtime.streams import stream
+
+# The menus that the paper draws once for each state.
+BANK = 64
+
+Choice = tuple[int, str | MenuRule]  # k, and a rule
+
+
+@dataclass(frozen=True)
+class Losses:
+    """E ν(G) and the loss of each choice. With RANKING: its ratio to E ν(G), and each choice's lead over that ratio."""
+
+    full: Quantity
+    losses: tuple[Quantity, ...]
+    ranking: Sampled | None = None
+    leads: tuple[Sampled, ...] = ()
+
+
+class Experiment:
+    """An instance and a benchmark, on which rules are measured. The marginals are found when a rule first needs them.
+
+    With `paper`, menus come from banks, `top` breaks ties at random, and errors treat E ν(G) as known.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        benchmark: str | Benchmark | None = None,
+        *,
+        marginal_samples: int | None = None,
+        paper: bool = False,
+        seed: int = 0,
+        threads: int | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        self.instance, self.layout, self.benchmark = (
+            instance,
+            layout_of(instance),
+            choose_benchmark(instance, benchmark),
+        )
+        self.marginal_samples = marginal_sample_count(instance, benchmark, marginal_samples)
+        self.paper, self.seed, self.threads, self.progress = paper, seed, threads, progress
+
+    @cached_property
+    def _sampled_benchmark(self) -> tuple[Draws, Quantity]:
+        return sample_benchmark(
+            self.instance, self.benchmark, self.marginal_samples, self.seed, self.progress, self.threads
+        )
+
+    @cached_property
+    def marginals(self) -> Marginals:
+        if self.benchmark == "uniform":
+            return benchmark_marginals(self.instance, "uniform", progress=self.progress)
+        return marginals_from(self.instance, *self._sampled_benchmark)
+
+    @cached_property
+    def _counted_rules(self) -> CountedRules:
+        draws = self._sampled_benchmark[0]
+        ties = np.random.default_rng(int(stream(self.seed, "ties"))).random(self.layout.edges) if self.paper else None
+        return CountedRules(self.layout, draws.hits, draws.met, ties)
+
+    @cached_property
+    def _exact_full(self) -> Fraction:
+        return exact_full(self.instance, self.progress)
+
+    def menus(self, k: int, rule: str | MenuRule) -> Menus:
+        if rule == "uniform":
+            laws = tuple(uniform([Fraction(0)] * degree, k) for degree in self.layout.degrees.tolist())
+            return Menus(self.instance, "uniform", k, laws)
+        return build_menus(self.marginals, k, rule, progress=self.progress)
+
+    def table(self, k: int, rule: str | MenuRule) -> MenuTable:
+        layout = self.layout
+        if rule == "uniform":
+            table = CountedRules(layout, np.zeros(layout.edges, np.int64), np.zeros(layout.states, np.int64)).table(
+                "uniform", k
+            )
+        elif callable(rule) or self.benchmark == "uniform":
+            table = tabulate(self.menus(k, rule))
+        else:
+            table = self._counted_rules.table(rule, k)
+        return banked(table, BANK, stream(self.seed, "banks")) if self.paper else table
+
+    def keeps_everything(self, k: int, rule: str | MenuRule) -> bool:
+        return rule in ("varopt", "top", "uniform") and bool(k >= self.layout.degrees.max(initial=0))
+
+    def exact(self, choices: Sequence[Choice]) -> Losses:
+        """By enumeration. If the marginals are sampled, these are the exact losses of the menus built from them."""
+        if not (full := self._exact_full):
+            raise InputError(f"{self.instance.name}: no arrival can ever be matched, so there is no loss; add an edge")
+        kept = (
+            full if self.keeps_everything(*choice) else exact_retained(self.menus(*choice), self.progress)
+            for choice in choices
+        )
+        return Losses(Exact(full), tuple(Exact(1 - size / full) for size in kept))
+
+    def sampled(self, choices: Sequence[Choice], samples: int, *, ranking: bool = False) -> Losses:
+        """On profiles that the marginals have not seen. A choice's result does not depend on the other choices."""
+        layout = self.layout
+        menus = [None if self.keeps_everything(*each) else ColumnMenus(layout, self.table(*each)) for each in choices]
+
+        def measure(batch: Batch) -> Counts:
+            realized, key = Realizations(layout, batch.profiles), stream(batch.key, "menus")
+            full = realized.full
+            online = (ranking_matchings(layout, batch) >= 0).sum(axis=1) if ranking else full
+            kept = [full if each is None else realized.retained(each, key, batch.first) for each in menus]
+            return _sums(
+                full,
+                np.array([full, online, *(full - size for size in kept), *(size - online for size in kept if ranking)]),
+            )
+
+        design = Design.compiled(layout, samples, self.threads)
+        # Sums of Python integers: exact, so the way the samples are split into batches cannot show.
+        sums = sum(
+            each.astype(object)
+            for each in design.run(measure, stream(self.seed, "loss"), self.progress, "sampling the loss")
+        )
+        (total, squares, _), online, *rest = np.asarray(sums).tolist()
+        if not total:
+            raise InputError(
+                f"{self.instance.name}: nothing could be matched in {samples:,} samples, so the loss is undefined; "
+                "check the instance, or raise --samples"
+            )
+
+        def ratio(sums: list[int]) -> Sampled:
+            own, own_squares, products = sums
+            value = Fraction(own, total)
+            if self.paper:
+                spread = own_squares - Fraction(own**2, samples)
+            else:
+                spread = own_squares - 2 * value * products + value**2 * squares
+            return Sampled(float(value), math.sqrt(spread * samples / (samples - 1)) / total, samples)
+
+        full_se = math.sqrt((squares * samples - total**2) / (samples - 1)) / samples
+        losses = (Exact(Fraction(0)) if each is None else ratio(row) for each, row in zip(menus, rest, strict=False))
+        return Losses(
+            Sampled(total / samples, full_se, samples),
+            tuple(losses),
+            ratio(online) if ranking else None,
+            tuple(map(ratio, rest[len(menus) :])),
+        )
+
+
+def _sums(full: Counts, rows: Counts) -> Counts:
+    """For each row x: Σ x, Σ x² and Σ x ν(G)."""
+    return np.stack((rows.sum(axis=1), np.einsum("rs,rs->r", rows, rows), rows @ full), axis=1)
