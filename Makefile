@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= ../shared/data
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint notebooks benchmark
 
 demo: .venv/installed
 	$(BIN)/menulab certify toy --k 2
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+notebooks: .venv/installed-notebooks
+	$(BIN)/jupyter lab notebooks
+
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.commands $(DATA)
 	$(BIN)/python -m benchmarks.kernels $(DATA)
@@ -28,6 +31,10 @@ $(BIN)/pip:
 .venv/installed: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -e .
 	touch $@
+
+.venv/installed-notebooks: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --disable-pip-version-check -e '.[notebooks]'
+	touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -e '.[dev]'

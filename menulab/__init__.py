@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING
 
 from bounds.runtime.lazy import lazy_names
+from menulab import plots
+from menulab.notebook import register_displays
 
 if TYPE_CHECKING:
     from arrivals import Instance, from_dict, from_networkx, from_sparse, load, save
@@ -23,6 +25,7 @@ __all__ = [
     "from_networkx",
     "from_sparse",
     "load",
+    "plots",
     "save",
 ]
 
@@ -43,6 +46,8 @@ __getattr__ = lazy_names(
         "verify": "check",
     },
 )
+
+register_displays()
 
 
 def __dir__() -> list[str]:

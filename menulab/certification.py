@@ -12,7 +12,7 @@ from arrivals.menu_rules import MenuRule, Menus, build_menus, read_rule
 from arrivals.sources import Source, load
 from bounds.parameters import read_eta
 from bounds.rational import Number, fraction_text, read_whole
-from bounds.runtime.atomic import require_writable
+from bounds.runtime.atomic import require_writable, write_atomically
 from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress
 from bounds.verdict import Finding
@@ -69,6 +69,12 @@ class Certification:
         """Write the certificate file."""
         write_certificate(self.lp, path)
 
+    def write_report(self, path: str | os.PathLike[str]) -> None:
+        """Write the account and its pictures as one HTML page that needs no network."""
+        from menulab.report import report_page
+
+        write_atomically(Path(path), report_page(self))
+
     def to_json(self) -> dict[str, object]:
         account = self.account
         quantities = ("benchmark", "crucial", "intermediate", "light", "certificate", "retained", "full")
@@ -110,6 +116,7 @@ def certify(
     arrivals: int | None = None,
     presence: Number | None = None,
     out: str | os.PathLike[str] | None = None,
+    report: str | os.PathLike[str] | None = None,
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> Certification:
@@ -122,34 +129,40 @@ def certify(
     tau, tau_light = read_thresholds(tau, tau_light)
     cap = None if cap is None else read_whole(cap, "cap")
     wanted = samples_for_loads(eta, effort)
-    if out is not None:
-        _require_new_file(Path(out), source)
-    with reporting(progress) as report:
+    _require_new_files([Path(each) for each in (out, report) if each is not None], source)
+    with reporting(progress) as bar:
         instance = load(source, arrivals=arrivals, presence=presence)
         account_sample_count(samples, layout_of(instance).sample_cost())
         marginal_samples = marginal_sample_count(instance, benchmark, marginal_samples, *wanted)
-        marginals = benchmark_marginals(instance, benchmark, samples=marginal_samples, seed=seed, progress=report)
-        menus = build_menus(marginals, k, rule, progress=report)
+        marginals = benchmark_marginals(instance, benchmark, samples=marginal_samples, seed=seed, progress=bar)
+        menus = build_menus(marginals, k, rule, progress=bar)
         choice = choose_thresholds(
-            marginals, menus, eta, tau=tau, tau_light=tau_light, cap=cap, matcher=matcher, seed=seed, progress=report
+            marginals, menus, eta, tau=tau, tau_light=tau_light, cap=cap, matcher=matcher, seed=seed, progress=bar
         )
-        capping = cap_crucial(choice.bands, eta, cap, progress=report)
-        plan = fit_residual(solve_witness(capping, matcher=matcher, effort=effort, seed=seed, progress=report))
-        account = draw_up_account(plan, menus, samples=samples, seed=seed, progress=report)
-        lp = check_by_lp(realize(plan, menus, seed=seed, progress=report), progress=report)
-        report("checking the certificate", 0, 2)
+        capping = cap_crucial(choice.bands, eta, cap, progress=bar)
+        plan = fit_residual(solve_witness(capping, matcher=matcher, effort=effort, seed=seed, progress=bar))
+        account = draw_up_account(plan, menus, samples=samples, seed=seed, progress=bar)
+        lp = check_by_lp(realize(plan, menus, seed=seed, progress=bar), progress=bar)
+        bar("checking the certificate", 0, 2)
         verdict = check_document(certificate_document(lp))
-        report("checking the certificate", 1, 2)
+        bar("checking the certificate", 1, 2)
         hypotheses = check_hypotheses(plan.witness, menus, account)
-        report("checking the certificate", 2, 2)
+        bar("checking the certificate", 2, 2)
         result = Certification(menus, choice.trials, plan, account, hypotheses, lp, verdict)
         if out is not None and result.passed:
             result.write(out)
+        if report is not None:
+            bar("drawing the report", 0, 1)
+            result.write_report(report)
+            bar("drawing the report", 1, 1)
     return result
 
 
-def _require_new_file(out: Path, source: Source) -> None:
-    require_writable(out)
+def _require_new_files(paths: list[Path], source: Source) -> None:
     is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
-    if is_file and os.path.exists(out) and out.samefile(source):  # type: ignore[arg-type]
-        raise InputError(f"{out}: this is the instance itself; write the certificate to another file")
+    for path in paths:
+        require_writable(path)
+        if is_file and os.path.exists(path) and path.samefile(source):  # type: ignore[arg-type]
+            raise InputError(f"{path}: this is the instance itself; write to another file")
+    if len({os.path.realpath(path) for path in paths}) < len(paths):
+        raise InputError(f"{paths[0]}: the report would replace the certificate; give each a file of its own")

@@ -1,5 +1,6 @@
 """The progress bar, on standard error."""
 
+import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -21,7 +22,7 @@ class _Bar:
     def __init__(self, display: rich.progress.Progress, stage: str) -> None:
         self.display, self.stage = display, stage
         self.task = display.add_task(self.stage, total=None)
-        self.logged = time.monotonic()
+        self.logged, self.has_compiled = time.monotonic(), False
 
     def __call__(self, stage: str, done: int, total: int, /) -> None:
         if stage != self.stage:
@@ -32,6 +33,8 @@ class _Bar:
 
     def compiling(self) -> None:
         self.display.update(self.task, description=COMPILING)
+        if not self.has_compiled:
+            self.has_compiled, self.logged = True, -math.inf
         self._log(COMPILING)
 
     def _log(self, line: str) -> None:

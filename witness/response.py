@@ -84,6 +84,11 @@ class Responder:
         """M(y) for each profile of a batch. Only the solver passes a perturbation other than the paper's."""
         return self._match(scores, batch, perturbation or self.perturbation, compiled=self.is_compiled)[0]
 
+    def threshold(self, batch: Batch, row: int, position: int, edge: int) -> float:
+        """The Θ that `match` drew for one realized edge."""
+        dictionary = np.uint64(branch(stream(batch.key, "marks"), batch.first + row))
+        return _threshold(dictionary, position, edge, self.least_score)
+
     def _match(self, scores: Floats, batch: Batch, width: float, *, compiled: bool) -> tuple[Ints, int]:
         layout, graph, room = self.layout, self.graph, self._most_edges
         cap, marks = graph.cap if graph.can_cut else -1, stream(batch.key, "marks")
@@ -123,6 +128,12 @@ def _checked(result: object, graph: ScoredGraph) -> list[int]:
 
 
 @kernel
+def _threshold(dictionary: Key, position: int, edge: int, least_score: float) -> float:
+    """Θ, uniform on [γ, 2γ]."""
+    return least_score * (1 + mark(dictionary, position, 2 * edge))
+
+
+@kernel
 def _realize(
     state_start: Ints,
     slot_resource: Ints,
@@ -153,7 +164,7 @@ def _realize(
             score = scores[edge]
             if score < least_score or 0 <= cap < degree[resource]:
                 continue
-            if score >= 2 * least_score or score >= least_score * (1 + mark(dictionary, position, 2 * edge)):
+            if score >= 2 * least_score or score >= _threshold(dictionary, position, edge, least_score):
                 column[used], edge_at[used] = resource, edge
                 weight[used] = perturbed(score, mark(dictionary, position, 2 * edge + 1), width)
                 used += 1

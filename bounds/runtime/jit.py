@@ -3,6 +3,7 @@
 import hashlib
 import math
 import sys
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -39,5 +40,10 @@ def kernel(function: F) -> F:
         if numba.extending.is_jitted(value) and value.py_func.__module__ != function.__module__:
             digest.update(value.py_func.__qualname__.encode())
     function.__qualname__ += f"_{digest.hexdigest()[:8]}"
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(F, numba.njit(**options)(function))
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        # Neither the install folder nor the user's cache folder can be written.
+        warnings.warn("kernels cannot be cached, so every run compiles; set NUMBA_CACHE_DIR", stacklevel=1)
+        return cast(F, numba.njit(**options)(function))

@@ -40,6 +40,7 @@ def certify(
     arrivals: Arrivals = None,
     presence: Presence = None,
     out: Annotated[str | None, option("CERT", "Write the certificate to this file.")] = None,
+    report: Annotated[str | None, option("HTML", "Write the account and its pictures as one page.")] = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -63,6 +64,7 @@ def certify(
         arrivals=arrivals,
         presence=presence,
         out=out,
+        report=report,
         seed=seed,
     )
     if as_json:
@@ -71,6 +73,8 @@ def certify(
         show(display.certification(result))
         if out is not None:
             print(printable(f"Written to {out}" if result.passed else f"Not written to {out}, since a check failed"))
+        if report is not None:
+            print(printable(f"Report written to {report}"))
     raise typer.Exit(0 if result.passed else 1)
 
 

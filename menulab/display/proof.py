@@ -11,6 +11,7 @@ from bounds.rational import short_text, size_text
 from menulab.certification import Certification
 from menulab.display.parts import Part, findings, line, table
 from menulab.witnessing import WitnessReport
+from witness.account import Account
 from witness.crucial import Witness
 from witness.prices import relative
 
@@ -57,7 +58,7 @@ def certification(result: Certification) -> Iterator[Part]:
             for t in result.trials
         )
         yield from table("Thresholds tried, on separate samples", (">τ", ">τ⁻", ">E|Y|", ""), rows)
-    yield from _account(result)
+    yield from account_table(result.account)
     yield from findings("The theorem's hypotheses at these numbers (Y is feasible regardless)", result.hypotheses)
     yield from (Text(), line("Checks", "bold"))
     if result.lp.passed:
@@ -70,8 +71,7 @@ def certification(result: Certification) -> Iterator[Part]:
         yield line("The bound fixes one draw of the marks for each outcome, so it differs a little from E|Y|.", "dim")
 
 
-def _account(result: Certification) -> Iterator[Part]:
-    account = result.account
+def account_table(account: Account) -> Iterator[Part]:
     total = account.benchmark.value
 
     def row(name: str, quantity: Quantity, allowance: str = "", style: str = "") -> tuple[str | Text, ...]:
@@ -97,6 +97,10 @@ def _account(result: Certification) -> Iterator[Part]:
     samples = account.certificate.samples if isinstance(account.certificate, Sampled) else 0
     title = f"The account (± is one standard error, over {samples:,} fresh samples)"
     return table(title, ("", ">value", "known", ">of Z", "allowance"), rows)
+
+
+def bare_witness(witness: Witness) -> Iterator[Part]:
+    return witness_report(WitnessReport(witness, None))
 
 
 def witness_report(report: WitnessReport) -> Iterator[Part]:

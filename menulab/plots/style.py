@@ -1,6 +1,9 @@
 """What all pictures share."""
 
+from typing import Any
+
 from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
 
 from menulab.terminal import printable
 
@@ -24,4 +27,14 @@ def axes_for(ax: Axes | None, width: float = 6.4, height: float = 4.0) -> Axes:
 def plain(name: str, most: int = 24) -> str:
     """A user's name as a label: short, and never read as a formula."""
     text = printable(name)
-    return (text if len(text) <= most else text[: most - 1] + "…").replace("$", r"\$")
+    # Names often share a beginning, so the end is kept too.
+    return (text if len(text) <= most else f"{text[: most - 5]}…{text[-4:]}").replace("$", r"\$")
+
+
+def legend_below(ax: Axes, columns: int) -> Axes:
+    """Under the axis label, where it can hide nothing. A label that was given twice is listed once."""
+    handles = dict(zip(*reversed(ax.get_legend_handles_labels()), strict=True))
+    under = offset_copy(ax.transAxes, ax.get_figure().figure, y=-34, units="points")  # type: ignore[union-attr]
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+    ax.legend(handles.values(), handles, ncols=columns, frameon=False, fontsize=8, **place)
+    return ax

@@ -18,7 +18,7 @@ QUICK = ["--eta", "1/4", "--effort", "1/1000", "--samples", "2000"]
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", 1e9)
+    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", float("inf"))
 
     def command(*arguments):
         status = run([str(each) for each in arguments])

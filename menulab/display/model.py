@@ -1,0 +1,55 @@
+"""Instances, marginals and menus as tables."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import islice
+
+from arrivals.instance import Instance
+from arrivals.marginals import Marginals
+from arrivals.menu_rules import Menus
+from bounds.quantity import Exact
+from bounds.rational import short_text, size_text
+from menulab.display.parts import Part, line, table
+
+MOST_ROWS = 20
+MOST_NAMES = 8
+
+
+def _first(what: str, count: int) -> str:
+    return what if count <= MOST_ROWS else f"{what}: the first {MOST_ROWS} of {count:,}"
+
+
+def instance(shown: Instance) -> Iterator[Part]:
+    def names(usable: Sequence[str]) -> str:
+        return ", ".join(usable[:MOST_NAMES]) + f", and {len(usable) - MOST_NAMES:,} more" * (len(usable) > MOST_NAMES)
+
+    rows = (
+        (
+            each.name,
+            f"{each.count:,}",
+            short_text(each.absence),
+            state.name,
+            short_text(state.probability),
+            names(state.neighbours),
+        )
+        for each, state in shown.states[:MOST_ROWS]
+    )
+    yield line(repr(shown), "bold")
+    headers = ("arrival", ">count", ">absent", "state", ">probability", "resources")
+    yield from table(_first("States", len(shown.states)), headers, rows)
+
+
+def _by_edge(shown: Instance, header: str, values: Sequence[Fraction], exact: bool) -> Iterator[Part]:
+    edges = islice(zip(shown.state_edges, values, strict=True), MOST_ROWS)
+    rows = ((*names, str(Exact(value)) if exact else f"{float(value):.4f}") for names, value in edges)
+    return table(_first("State-edges", len(values)), ("arrival", "state", "resource", f">{header}"), rows)
+
+
+def marginals(shown: Marginals) -> Iterator[Part]:
+    yield line(f"Benchmark {shown.benchmark}: Z = {shown.total}, {shown.total.kind}", "bold")
+    yield from _by_edge(shown.instance, f"z, {shown.total.kind}", shown.z, isinstance(shown.total, Exact))
+
+
+def menus(shown: Menus) -> Iterator[Part]:
+    yield line(f"Menus: {shown.rule}, k = {size_text(shown.k)}", "bold")
+    yield from _by_edge(shown.instance, "chance of being kept, exact", shown.inclusion, exact=True)

@@ -1,0 +1,32 @@
+"""Results show themselves in a notebook as they do in a terminal.
+
+Types and displays are named, not imported: the lower packages know nothing of display, and the import stays quick.
+"""
+
+import pkgutil
+import sys
+from functools import partial
+
+DISPLAYS = {
+    "arrivals.instance.Instance": "model:instance",
+    "arrivals.marginals.Marginals": "model:marginals",
+    "arrivals.menu_rules.Menus": "model:menus",
+    "menulab.certification.Certification": "proof:certification",
+    "menulab.witnessing.WitnessReport": "proof:witness_report",
+    "witness.account.Account": "proof:account_table",
+    "witness.crucial.Witness": "proof:bare_witness",
+}
+
+
+def _as_html(display: str, result: object) -> str:
+    from menulab.display.html import to_html
+
+    return str(to_html(pkgutil.resolve_name(f"menulab.display.{display}")(result)))
+
+
+def register_displays() -> None:
+    """Does nothing outside IPython."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if shell is not None:
+        for kind, display in DISPLAYS.items():
+            shell.display_formatter.formatters["text/html"].for_type(kind, partial(_as_html, display))
