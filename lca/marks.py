@@ -1,7 +1,21 @@
 """Dictionary marks (def:prelim-access): hashes of a seed, an owner and a key, fixed when the input changes."""
 
+import numpy as np
+
+from bounds.rational import read_whole
 from bounds.runtime.jit import kernel
-from bounds.runtime.streams import Key, branch, uniform
+from bounds.runtime.streams import Key, branch, stream, uniform
+
+
+def dictionary_key(seed: int, layer: int = 0) -> Key:
+    """The dictionary π of one seed. A rule that another asks is one layer down, with marks of its own."""
+    return stream(read_whole(seed, "seed", least=0), "dictionary", layer)
+
+
+@kernel
+def extended(key: int, part: int) -> int:
+    """The key with one more part. The key with no parts is 0."""
+    return np.int64(branch(branch(np.uint64(key), 0), part) >> np.uint64(1))  # type: ignore[return-value]
 
 
 @kernel

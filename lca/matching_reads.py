@@ -1,0 +1,226 @@
+"""The read sets of the local matching rule, without running a query.
+
+The query at (u, stage t) lists the candidates through some vertices, and to list those through v it asks stage t − 1
+at all that an alternating walk from v reaches. So Read(u) is what u reaches through the stages, last to first. That
+is traced for 64 roots at a time, one to a bit.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bounds.runtime.errors import TooLargeError
+from bounds.runtime.jit import Counts, Ints, kernel
+from bounds.runtime.streams import Key
+from lca.graph import Adjacency, Graph
+from lca.greedy import Greedy, list_called
+from lca.parameters import Schedule
+from lca.reads import MOST_WATCHED, Bits, Reads
+from lca.replay import Replay, replay
+from lca.stages import Room
+
+# Entries in the history of one run: 1 GB.
+MAX_HISTORY = 2**28
+
+
+class History(NamedTuple):
+    """Row s is about the s-th stage with candidates: its number, the matching before it, and for each vertex those
+    whose candidates its query lists. `mate` has a last row for the final matching.
+    """
+
+    number: Counts
+    mate: Ints
+    listed_start: Ints
+    listed: Ints
+
+
+class Tracer:
+    """One replay, kept so that read sets can be traced."""
+
+    def __init__(self, graph: Graph, weighted: Adjacency, schedule: Schedule, dictionary: Key) -> None:
+        self.graph, self.schedule = graph, schedule
+        # Each stage reads the neighbours of all that the next one read, so enough stages read everything.
+        self.saturates = schedule.stages >= 2 * int(graph.components.depth.max())
+        self._numbers: list[int] = []
+        self._mates: list[Ints] = []
+        self._starts: list[Ints] = []
+        self._listed: list[Ints] = []
+        self.run: Replay = replay(weighted, schedule, dictionary, None if self.saturates else self._record)
+        self.steps = self.run.steps
+        self._history = History(
+            np.array(self._numbers, np.int64),
+            np.array([*self._mates, self.run.mate]),
+            np.array(self._starts, np.int32).reshape(-1, graph.vertices + 1),
+            np.concatenate([np.zeros(0, np.int32), *self._listed]),
+        )
+        del self._mates, self._starts, self._listed
+
+    def _record(self, stage: int, count: int, room: Room, greedy: Greedy) -> None:
+        vertices, used = self.graph.vertices, sum(map(len, self._listed))
+        start, size = np.zeros(vertices + 1, np.int32), 16 * vertices
+        while True:
+            if used + size + 2 * vertices * len(self._mates) > MAX_HISTORY:
+                raise TooLargeError(
+                    f"{self.graph.name}: tracing the read sets needs over {4 * MAX_HISTORY >> 20:,} MiB by stage "
+                    f"{stage:,}; lower k0 or the sweeps, or choose a smaller graph"
+                )
+            listed, work = np.empty(size, np.int32), np.full(3 * count + vertices, -1, np.int32)
+            stamps = (work[:count], work[count : count + vertices], work[count + vertices :])
+            if _list_vertices(room, greedy, count, self.schedule.budget, *stamps, start, listed):
+                break
+            size *= 4
+        self._numbers.append(stage)
+        self._mates.append(room.mate.copy())
+        self._starts.append(start + used)
+        self._listed.append(listed[: start[-1]].copy())
+
+    def trace(self, watched: Ints, roots: Ints, reads: Reads) -> None:
+        """Add the queries at `roots` to `reads`. Roots that lie close together share most of the work."""
+        graph = self.graph
+        if self.saturates:
+            leader, by_leader = graph.components.leader, np.zeros(graph.vertices, np.uint64)
+            np.bitwise_or.at(by_leader, leader[watched], np.uint64(1) << np.arange(len(watched), dtype=np.uint64))
+            reads.readers[:] = by_leader[leader]
+            reads.out[roots], reads.meets[roots] = graph.component_sizes[roots], reads.readers[roots]
+            reads.into[:] += np.bincount(leader[roots], minlength=graph.vertices)[leader]
+            return
+        bits, lists = np.zeros((5, graph.vertices), np.uint64), np.empty((3, graph.vertices), np.int32)
+        rule = (graph.adjacency, self.schedule, self._history)
+        self.steps += _trace(*rule, watched[: 0 if reads.readers.any() else None], roots, bits, lists, reads)
+
+    def reads(self, watched: Ints) -> Reads:
+        reads = Reads.blank(self.graph.vertices)
+        self.trace(watched, self.graph.components.order, reads)
+        return reads
+
+
+@kernel
+def _list_vertices(
+    room: Room,
+    greedy: Greedy,
+    count: int,
+    budget: float,
+    call_stamp: Ints,
+    vertex_stamp: Ints,
+    called: Ints,
+    start: Ints,
+    listed: Ints,
+) -> bool:
+    """A query tries the candidates through its vertex by rank, until one is selected. False if `listed` is short."""
+    used = 0
+    for vertex in range(len(room.mate)):
+        # `greedy.first` is set for the vertices of this stage's candidates only.
+        slot = greedy.first[vertex]
+        if not (0 <= slot < room.start[count] and room.member[slot] == vertex):
+            slot = -1
+        while slot >= 0:
+            root = greedy.slot_position[slot]
+            for index in range(list_called(greedy, root, budget, call_stamp, vertex, called)):
+                item = greedy.order[called[index]]
+                for place in range(room.start[item], room.start[item + 1]):
+                    if vertex_stamp[room.member[place]] != vertex:
+                        if used == len(listed):
+                            return False
+                        listed[used], vertex_stamp[room.member[place]] = room.member[place], vertex
+                        used += 1
+            slot = -1 if greedy.chosen[root] and greedy.calls[root] <= budget else greedy.following[slot]
+        start[vertex + 1] = used
+    return True
+
+
+@kernel
+def _add(vertex: int, new: np.uint64, bits: Bits, members: Ints, count: int) -> int:
+    """Set bits of a vertex. `members` lists the `count` vertices that have any; returns the new count."""
+    if not bits[vertex]:
+        members[count] = vertex
+        count += 1
+    bits[vertex] |= new
+    return count
+
+
+@kernel
+def _trace_block(
+    graph: Adjacency, schedule: Schedule, history: History, roots: Ints, bits: Bits, lists: Ints
+) -> tuple[int, int]:
+    """Leave in bits[0] the readers of each vertex, and in lists[0] the vertices read. Returns their count and steps."""
+    read, before, walked, pending, front_bits = bits[0], bits[1], bits[2], bits[3], bits[4]
+    members, waiting, front = lists[0], lists[1], lists[2]
+    count, steps, row = 0, 0, len(history.number)
+    for index in range(len(roots)):
+        count = _add(roots[index], np.uint64(1) << np.uint64(index), read, members, count)
+    for stage in range(schedule.stages, 0, -1):
+        old_count, queued = count, 0
+        for index in range(count):
+            before[index], walked[members[index]] = read[members[index]], 0
+        if row and history.number[row - 1] == stage:
+            row -= 1
+            for index in range(old_count):
+                for slot in range(
+                    history.listed_start[row, members[index]], history.listed_start[row, members[index] + 1]
+                ):
+                    count = _add(history.listed[slot], before[index], read, members, count)
+                    steps += 1
+        mate = history.mate[row]
+        for index in range(count):
+            vertex = members[index]
+            queued = _add(vertex, read[vertex], pending, waiting, queued)
+            if mate[vertex] >= 0:
+                queued = _add(mate[vertex], read[vertex], pending, waiting, queued)
+        for depth in range(schedule.k0 + 1):
+            width = 0
+            for index in range(queued):
+                vertex = waiting[index]
+                new, pending[vertex] = pending[vertex] & ~walked[vertex], 0
+                if new:
+                    count = _add(vertex, new, read, members, count)
+                    walked[vertex] |= new
+                    front[width], front_bits[width] = vertex, new
+                    width += 1
+            queued = 0
+            if not width or depth == schedule.k0:
+                break
+            for index in range(width):
+                for slot in range(graph.start[front[index]], graph.start[front[index] + 1]):
+                    other = graph.neighbour[slot]
+                    count = _add(other, front_bits[index], read, members, count)
+                    if mate[other] >= 0:
+                        queued = _add(mate[other], front_bits[index], pending, waiting, queued)
+                    steps += 1
+        grew = count > old_count
+        for index in range(old_count):
+            grew = grew or before[index] != read[members[index]]
+        if not grew:
+            break
+    for index in range(count):
+        walked[members[index]] = 0
+    return count, steps
+
+
+@kernel
+def _trace(
+    graph: Adjacency,
+    schedule: Schedule,
+    history: History,
+    watched: Ints,
+    roots: Ints,
+    bits: Bits,
+    lists: Ints,
+    reads: Reads,
+) -> int:
+    steps = 0
+    for first in range(-MOST_WATCHED, len(roots), MOST_WATCHED):
+        block = watched if first < 0 else roots[first : first + MOST_WATCHED]
+        count, taken = _trace_block(graph, schedule, history, block, bits, lists)
+        steps += taken + count * len(block) // 4
+        for index in range(count):
+            vertex = lists[0, index]
+            readers, bits[0, vertex] = bits[0, vertex], 0
+            if first < 0:
+                reads.readers[vertex] = readers
+                continue
+            for bit in range(len(block)):
+                if readers >> np.uint64(bit) & np.uint64(1):
+                    reads.out[block[bit]] += 1
+                    reads.meets[block[bit]] |= reads.readers[vertex]
+                    reads.into[vertex] += 1
+    return steps

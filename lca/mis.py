@@ -1,0 +1,170 @@
+"""Random-greedy maximal independent set, exact and truncated (thm:prelim-mis), by probes and replayed whole."""
+
+import math
+from collections.abc import Callable, Generator, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from bounds.rational import Number, read_number, read_whole, short_text
+from bounds.runtime.errors import InputError
+from bounds.runtime.jit import Counts, Flags, Floats, Ints, kernel
+from bounds.runtime.streams import Key
+from lca.graph import Graph
+from lca.greedy import Greedy, list_called, room_for_greedy, run_greedy
+from lca.marks import dictionary_key, mark
+from lca.oracle import Oracle, Rule
+from lca.parameters import C_MIS, read_budget
+from lca.reads import Reads
+from lca.sources import GraphSource, load_graph
+
+T = TypeVar("T")
+
+
+def mis_budget(zeta: Number, max_degree: int) -> int:
+    """⌊C_mis Δ²/ζ⌋: the calls, the root's included, that keep the expected loss within ζ."""
+    value = read_number(zeta, "zeta")
+    if not 0 < value < 1:
+        raise InputError(f"zeta: {short_text(value)} is out of range; choose ζ above 0 and below 1")
+    return math.floor(C_MIS * max(1, read_whole(max_degree, "max_degree", least=0)) ** 2 / value)
+
+
+def truncated_recursion(root: T, budget: float, known: dict[T, tuple[bool, int]]) -> Generator[T, Iterable[T], bool]:
+    """The membership recursion. It yields each item that it calls, and is sent its earlier neighbours in order.
+
+    `known` holds the answer and the calls of finished items: a repeated call is not run again, but is charged.
+    An abort ends the whole query with False. Going on with False for the inner call could choose two neighbours.
+    """
+    if root in known:
+        return known[root][0] and known[root][1] <= budget
+    calls, blocked = 1, False
+    stack = [(root, iter((yield root)), 0)]
+    while stack:
+        item, earlier, calls_before = stack[-1]
+        other = None if blocked else next(earlier, None)
+        if other is None:
+            blocked = not blocked
+            known[item] = (blocked, calls - calls_before)
+            stack.pop()
+            continue
+        blocked, cost = known.get(other, (False, 1))
+        calls += cost
+        if calls > budget:
+            return False
+        if other not in known:
+            stack.append((other, iter((yield other)), calls - 1))
+    return blocked
+
+
+def mis_rule(budget: int | None = None) -> Rule:
+    """The local rule for u ∈ I, or for u ∈ I_ζ if a query may make `budget` calls, its own included."""
+    most = read_budget(budget)
+
+    def in_independent_set(oracle: Oracle, root: int) -> bool:
+        def earlier(vertex: int) -> list[int]:
+            neighbours, own = oracle.probe(vertex).neighbours, oracle.rank(vertex)
+            for other in neighbours:
+                oracle.probe(other)
+            return [other for rank, other in sorted((oracle.rank(each), each) for each in neighbours) if rank < own]
+
+        return _drive(truncated_recursion(root, most, {}), earlier)
+
+    return in_independent_set
+
+
+def _drive(recursion: Generator[int, Iterable[int], bool], earlier: Callable[[int], list[int]]) -> bool:
+    try:
+        vertex = next(recursion)
+        while True:
+            vertex = recursion.send(earlier(vertex))
+    except StopIteration as stop:
+        return bool(stop.value)
+
+
+@dataclass(frozen=True, eq=False)
+class IndependentSet:
+    """By vertex: `greedy` is I, `selected` is I_ζ, and `calls` counts the exact recursion, the root's call included."""
+
+    greedy: Flags
+    selected: Flags
+    calls: Floats
+
+
+def greedy_mis(
+    graph: GraphSource, *, budget: int | None = None, seed: int = 0, order: Iterable[int] | None = None
+) -> IndependentSet:
+    """What `mis_rule` answers at every vertex, under the marks of `seed` or with the vertices in a given `order`."""
+    graph = load_graph(graph, seed=seed)
+    if order is None:
+        ranks = hashed_ranks(graph, seed)
+    elif sorted(order := list(order)) == list(range(graph.vertices)):
+        ranks = np.argsort(order) / graph.vertices
+    else:
+        raise InputError(f"order: this is no order of the vertices; list each of 0, …, {graph.vertices - 1} once")
+    return by_vertex(replay_mis(graph, ranks), read_budget(budget))
+
+
+def hashed_ranks(graph: Graph, seed: int) -> Floats:
+    ranks = np.empty(graph.vertices)
+    _hash_ranks(dictionary_key(seed), graph.identifiers, ranks)
+    return ranks
+
+
+@kernel
+def _hash_ranks(dictionary: Key, identifiers: Counts, ranks: Floats) -> None:
+    for vertex in range(len(ranks)):
+        ranks[vertex] = mark(dictionary, identifiers[vertex], 0)
+
+
+def replay_mis(graph: Graph, ranks: Floats) -> Greedy:
+    # A call runs along an edge, and each edge in one direction only, so the room suffices.
+    greedy = room_for_greedy(graph.vertices, 2 * graph.edges, graph.edges, graph.edges)
+    run_greedy(ranks, graph.vertices, graph.start, graph.slot_edge, greedy)
+    return greedy
+
+
+def by_vertex(greedy: Greedy, budget: float) -> IndependentSet:
+    chosen, calls = np.empty_like(greedy.chosen), np.empty_like(greedy.calls)
+    chosen[greedy.order], calls[greedy.order] = greedy.chosen, greedy.calls
+    return IndependentSet(chosen, chosen & (calls <= budget), calls)
+
+
+def mis_reads(graph: Graph, greedy: Greedy, budget: float, watched: Ints) -> Reads:
+    reads, work = Reads.blank(graph.vertices), np.full((5, graph.vertices), -1, np.int32)
+    position = work[0]
+    position[greedy.order] = np.arange(graph.vertices)
+    roots = np.concatenate((position[watched], position))
+    _count_reads(graph.start, graph.neighbour, greedy, budget, roots, work[1], work[2], work[3:].ravel(), reads)
+    return reads
+
+
+@kernel
+def _count_reads(
+    start: Ints,
+    neighbour: Ints,
+    greedy: Greedy,
+    budget: float,
+    roots: Ints,
+    call_stamp: Ints,
+    read_stamp: Ints,
+    called: Ints,
+    reads: Reads,
+) -> None:
+    """A call reads its vertex and the neighbours. `roots` has the watched positions, and then every vertex's."""
+    watched = len(roots) - len(reads.out)
+    for tick in range(len(roots)):
+        count, meets = 0, np.uint64(0)
+        for index in range(list_called(greedy, roots[tick], budget, call_stamp, tick, called)):
+            vertex = greedy.order[called[index]]
+            for slot in range(start[vertex] - 1, start[vertex + 1]):
+                read = neighbour[slot] if slot >= start[vertex] else vertex
+                if tick < watched:
+                    reads.readers[read] |= np.uint64(1) << np.uint64(tick)
+                elif read_stamp[read] != tick:
+                    read_stamp[read] = tick
+                    reads.into[read] += 1
+                    meets |= reads.readers[read]
+                    count += 1
+        if tick >= watched:
+            reads.out[tick - watched], reads.meets[tick - watched] = count, meets
