@@ -3,7 +3,6 @@
 import math
 import numbers
 import sys
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 from functools import reduce
@@ -14,6 +13,7 @@ from mpmath import libmp
 
 from bounds.quantity import Enclosed, Exact
 from bounds.rational import fraction_text, read_number
+from bounds.verdict import UndecidedError as UndecidedError
 
 # The precision is passed to each operation, so mpmath's own is left alone.
 BITS = 256
@@ -26,18 +26,14 @@ Ends: TypeAlias = tuple[Any, Any]
 Real: TypeAlias = "Enclosure | Exact | Enclosed | Fraction | int | float | str"
 
 
-class UndecidedError(ArithmeticError):
-    """Two enclosures overlap, so a comparison of them is neither proved nor refuted."""
-
-
-class Ordered(ABC):
+class Ordered:
     """Comparisons that are true only when proved, false only when refuted, and raise otherwise."""
 
     __slots__ = ()
 
-    @abstractmethod
     def _signs(self, other: Any) -> tuple[int, int]:
         """The least and the greatest sign that self − other may have."""
+        raise NotImplementedError
 
     def _decide(self, other: object, relation: str, *accepted: int) -> bool:
         least, greatest = self._signs(other)
@@ -66,8 +62,8 @@ class Ordered(ABC):
     def __bool__(self) -> bool:
         return self != 0
 
-    @abstractmethod
-    def latex(self) -> str: ...
+    def latex(self) -> str:
+        raise NotImplementedError
 
     def _repr_latex_(self) -> str:
         return f"${self.latex()}$"
@@ -111,7 +107,7 @@ class Enclosure(Ordered):
 
     @property
     def fits_float(self) -> bool:
-        return math.isfinite(self.low + self.high)
+        return max(map(_magnitude, self._ends)) < sys.float_info.max_exp
 
     @property
     def quantity(self) -> Exact | Enclosed:
@@ -137,6 +133,10 @@ class Enclosure(Ordered):
         """Whether self < other is proved. Unlike <, this never raises."""
         return self._signs(other)[1] < 0
 
+    def same_as(self, other: "Enclosure") -> bool:
+        """Whether the two are written alike, as when one computation is run twice."""
+        return self._ends == other._ends and self.exact == other.exact
+
     def _combine(self, other: Real, exactly: Callable[[Any, Any], Any], outward: Callable[..., Ends]) -> "Enclosure":
         other = enclose(other)
         if self.exact is not None and other.exact is not None:
@@ -154,8 +154,7 @@ class Enclosure(Ordered):
 
     def __truediv__(self, other: Real) -> "Enclosure":
         other = enclose(other)
-        least, greatest = other._signs(ZERO)
-        if least <= 0 <= greatest:
+        if libmp.mpf_sign(other._ends[0]) <= 0 <= libmp.mpf_sign(other._ends[1]):
             raise ZeroDivisionError("a divisor must not be 0")
         return self._combine(other, truediv, libmp.mpi_div)
 
@@ -184,7 +183,7 @@ class Enclosure(Ordered):
             if base is not None and power * _bits(base) <= MOST_EXACT_BITS:
                 return enclose(base ** int(power))
             return Enclosure(libmp.mpi_pow_int(self._ends, int(power), BITS))
-        if not ZERO.surely_below(self):
+        if libmp.mpf_sign(self._ends[0]) <= 0:
             raise ArithmeticError("the base of a fractional power must be above 0")
         if base is not None and power is not None and power.denominator == 2:
             root = Fraction(math.isqrt(base.numerator), math.isqrt(base.denominator))
@@ -204,7 +203,7 @@ class Enclosure(Ordered):
 
     def log(self, base: int | None = None) -> "Enclosure":
         """The logarithm, natural by default. It is exact at the powers of a given base."""
-        if not ZERO.surely_below(self):
+        if libmp.mpf_sign(self._ends[0]) <= 0:
             raise ArithmeticError("the argument of a logarithm must be above 0")
         if self.exact == 1:
             return ZERO
@@ -257,6 +256,8 @@ def enclose(number: Real, place: str = "number") -> Enclosure:
     """Any number as an enclosure. A float or a text is read as typed, so 0.1 is 1/10."""
     if isinstance(number, Enclosure):
         return number
+    if type(number) is int and number.bit_length() <= BITS:
+        return Enclosure((libmp.from_int(number),) * 2, Fraction(number))
     if isinstance(number, Enclosed):
         return Enclosure((libmp.from_float(number.low), libmp.from_float(number.high)))
     if isinstance(number, Exact):

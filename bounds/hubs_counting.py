@@ -26,7 +26,8 @@ def counting_work(columns: int, k: int, free: Law, present: Law) -> float:
     side = min(hubs, columns) + 1
     words = (math.lgamma(columns + 1) - math.lgamma(k + 1) - math.lgamma(columns - k + 1)) / 20
     products = (hubs + 2) ** 2 * (side + 2) ** 2 / 10 * (1 + (hubs * words / 16) ** 1.6)
-    return float(min(len(free.weights) + hubs, columns + 1) * (products + side * words**1.6))
+    entries = (hubs + 1) * (side + 1)
+    return float(min(len(free.weights) + hubs, columns + 1) * (products + 25 * entries + side * words**1.6))
 
 
 def mean_shortfall(

@@ -1,7 +1,12 @@
 """What is known about a statement."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
+
+
+class UndecidedError(ArithmeticError):
+    """Two enclosures overlap, so a comparison of them is neither proved nor refuted."""
 
 
 class Verdict(StrEnum):
@@ -18,6 +23,14 @@ class Verdict(StrEnum):
     @classmethod
     def exactly(cls, truth: bool) -> "Verdict":
         return cls.PROVED if truth else cls.REFUTED
+
+    @classmethod
+    def of_comparison(cls, compare: Callable[[], bool]) -> "Verdict":
+        """The verdict on a comparison of enclosures, which may overlap."""
+        try:
+            return cls.exactly(compare())
+        except UndecidedError:
+            return cls.UNDECIDED
 
     @classmethod
     def from_samples(cls, *, surely_true: bool, surely_false: bool) -> "Verdict":

@@ -1,0 +1,176 @@
+"""The recursion ρ_j → ρ_(j+1) of eq:new-rho-rec, and its variants under a what-if. It works on 1/ρ throughout."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from bounds.constants import Constants, derive_constants
+from bounds.definitions import formula_of, read_accuracy
+from bounds.enclosure import ZERO, E, Enclosure, Real, between, enclose
+from bounds.formula import LN2, Formula, read_formula
+from bounds.huge import Huge
+from bounds.parameters import QUARTER, read_tau
+from bounds.rational import Number
+from bounds.runtime.errors import InputError, TooLargeError
+
+# Once ln(1/ρ) is past this, the ceilings move ln Λ by less than 2⁻³⁰⁰.
+CEILINGS_FADE = enclose(256)
+LN_CAP_OVER_INVERSE = (2 * E).log() + between(0, Fraction(1, 2**300))
+MOST_RUNGS_WALKED = 20_000
+MOST_RUNGS = 10**21
+
+NEXT = Formula("2*D^B/eta^C_3", "ladder")
+# All that the proof asks of τ⁻: Γ 4τ⁻ ≤ η⁶/2 with Γ ≥ 1 (eq:light-effective-smallness), and τ⁻ ≤ η τ.
+NEXT_FROM_GAMMA = Formula("max(8*max(Gamma, 1)/eta^6, 1/(eta*tau))", "gamma")
+K_FROM_GAMMA = Formula("ceil(max(8*max(Gamma, 1)/eta^6, ln(1/eta)/tau))", "gamma")
+CEILING = Formula("ceil(x)", "ladder")
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """What replaces A_η, the number of rungs m, or Γ: a number, or a formula in eta and the constants.
+
+    A formula for Γ may also use tau, D, d, K, M, a, a_hat and A.
+    """
+
+    A: "Formula | Real | None" = None
+    rungs: "Formula | Real | None" = None
+    gamma: "Formula | Huge | Real | None" = None
+
+    @property
+    def supposed(self) -> tuple[str, ...]:
+        sentences = (
+            (self.A, "Γ ≤ Λ^A holds with A = {}"),
+            (self.rungs, "one of the first ⌈{}⌉ bands holds at most η Z"),
+            (self.gamma, "thm:prelim-transfer, its bias bound included, holds on every rung with Γ = max(1, {})"),
+        )
+        return tuple(f"what if: {text.format(given)}" for given, text in sentences if given is not None)
+
+
+@dataclass(frozen=True, eq=False)
+class Descent:
+    eta: Fraction
+    constants: Constants
+    what_if: WhatIf
+
+    @classmethod
+    def of(cls, eta: Number | None, epsilon: Number | None, constants: Constants, what_if: WhatIf) -> "Descent":
+        return cls(read_accuracy(eta, epsilon, constants), constants, what_if)
+
+    @cached_property
+    def _values(self) -> dict[str, Enclosure]:
+        return {"eta": enclose(self.eta), **self.constants.values}
+
+    def _own(self, given: "Formula | Real | None", place: str, name: str) -> Enclosure:
+        if given is None:
+            return formula_of(name).enclose(self._values)
+        return (
+            Formula(given, place).enclose(self._values) if isinstance(given, str | Formula) else enclose(given, place)
+        )
+
+    @cached_property
+    def A(self) -> Enclosure:
+        value = self._own(self.what_if.A, "A", "A")
+        if value.low < 0 or not value.fits_float:
+            raise InputError(f"A: {value.text(4)} is out of range; choose A_η from 0 to 1e300")
+        return value
+
+    @cached_property
+    def B(self) -> Enclosure:
+        value = formula_of("B").enclose({"A": self.A, **self._values})
+        if not enclose(1).surely_below(value):
+            raise InputError(f"C_3: it makes B_η = {value.text(4)}, which is out of range; keep A_η + C_3 above 1")
+        return value
+
+    @cached_property
+    def rungs(self) -> int:
+        # Where the ceiling is in doubt, the larger one is the safe one.
+        value = self._own(self.what_if.rungs, "rungs", "m").ends[1].ceil()
+        if value.exact is None or not 1 <= value.exact <= MOST_RUNGS:
+            raise InputError(f"rungs: {value.text(4)} is out of range; choose from 1 to {MOST_RUNGS:.0e}")
+        if self.what_if.gamma is not None and value.exact > MOST_RUNGS_WALKED:
+            raise TooLargeError(
+                f"gamma: each of {value} rungs needs a Γ of its own, past the limit of {MOST_RUNGS_WALKED:,}; "
+                "choose a larger η or fewer rungs"
+            )
+        return int(value.exact)
+
+    @property
+    def constants_used(self) -> set[str]:
+        """The constants that k can depend on directly, once η is fixed."""
+        given = (self.what_if.A, self.what_if.rungs, self.what_if.gamma)
+        names = {name for each in given if isinstance(each, str | Formula) for name in Formula(each).names}
+        if self.what_if.gamma is None:
+            names |= {"A", "C_3"}
+        defined = {"a", "a_hat", *(["A"] if self.what_if.A is None else [])}
+        names |= {name for each in names & defined for name in formula_of(each).names}
+        return names & self.constants.by_name.keys()
+
+    def cap(self, inverse: Huge) -> Huge:
+        """Λ_η(ρ), given 1/ρ."""
+        if CEILINGS_FADE.surely_below(inverse.ln):
+            return Huge(inverse.ln + LN_CAP_OVER_INVERSE)
+        return formula_of("D").positive({"eta": self._values["eta"], "tau": inverse.reciprocal()})
+
+    def walk(self) -> Iterator[tuple[Huge, Huge]]:
+        """1/ρ_j and Λ_η(ρ_j) for j = 0, 1, 2, …, without end."""
+        inverse = Huge.of(1 / QUARTER)
+        while True:
+            yield inverse, (cap := self.cap(inverse))
+            if self.what_if.gamma is not None:
+                inverse = NEXT_FROM_GAMMA.positive(self.with_gamma(inverse.reciprocal(), cap))
+            elif CEILINGS_FADE.surely_below(inverse.ln):
+                inverse = Huge(self.B * cap.ln + self._ln_factor)
+            else:
+                inverse = NEXT.positive({**self._values, "D": cap, "B": self.B})
+
+    def inverse(self, j: int) -> Huge:
+        """1/ρ_j. Once the ceilings have faded, ln(1/ρ) follows an affine recursion, which has a closed form."""
+        levels = enumerate(inverse for inverse, _ in self.walk())
+        at, inverse = next(levels)
+        while at < j and (self.what_if.gamma is not None or not CEILINGS_FADE.surely_below(inverse.ln)):
+            at, inverse = next(levels)
+        if at == j:
+            return inverse
+        shift = (self.B * LN_CAP_OVER_INVERSE + self._ln_factor) / (self.B - 1)
+        return Huge((inverse.ln + shift) * self.B ** (j - at) - shift)
+
+    @cached_property
+    def k(self) -> Huge:
+        """⌈1/ρ_m⌉."""
+        return ceiling(self.inverse(self.rungs))
+
+    @cached_property
+    def _ln_factor(self) -> Enclosure:
+        return LN2 - self._values["C_3"] * self._values["eta"].log()
+
+    @cached_property
+    def _exponents(self) -> dict[str, Enclosure]:
+        return {"A": self.A, **{name: formula_of(name).enclose(self._values) for name in ("a", "a_hat")}}
+
+    @cached_property
+    def _gamma(self) -> Formula | Huge:
+        assert self.what_if.gamma is not None
+        return read_formula(self.what_if.gamma, "gamma")
+
+    def with_gamma(self, tau: Huge, cap: Huge) -> dict[str, Enclosure | Huge]:
+        """The parameters at threshold τ, with the what-if's Γ among them."""
+        values: dict[str, Enclosure | Huge] = {"tau": tau, "D": cap, **self._exponents, **self._values}
+        if isinstance(self._gamma, Huge):
+            return {**values, "Gamma": self._gamma}
+        for name in ("d", "K", "M"):
+            # A name that the formula does not use is only there to be listed in an error.
+            wanted = {name, *("KM" if name == "d" else "")} & set(self._gamma.names)
+            values[name] = formula_of(name).evaluate(values) if wanted else ZERO
+        return {**values, "Gamma": self._gamma.positive(values)}
+
+
+def ceiling(number: Huge) -> Huge:
+    return CEILING.positive({"x": number})
+
+
+def k_for_gamma(gamma: "Formula | Huge | Real", eta: Number, tau: Number = QUARTER) -> Huge:
+    """⌈max(8Γ/η⁶, ln(1/η)/τ)⌉: the k that the proof needs at one threshold τ, if Γ is as given there."""
+    descent, threshold = Descent.of(eta, None, derive_constants(), WhatIf(gamma=gamma)), Huge.of(read_tau(tau))
+    return K_FROM_GAMMA.positive(descent.with_gamma(threshold, descent.cap(threshold.reciprocal())))
