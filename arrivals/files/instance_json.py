@@ -42,7 +42,7 @@ def read_instance_json(text: str, name: str) -> Instance:
     document = _parse(text, name)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{name}: this JSON is not an instance; it needs "format": "{FORMAT}"')
-    if document.get("version") != str(VERSION):
+    if document.get("version") not in (str(VERSION), f"{VERSION}.0"):
         raise InputError(
             f"{name}: the version {quoted(document.get('version'))} is not known; "
             f"this release reads version {VERSION}, so correct it or upgrade menulab"

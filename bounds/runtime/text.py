@@ -79,6 +79,8 @@ def _decode(data: bytes, path: Path) -> str:
         if declared:
             raise InputError(f"{path}, line {line}: this is not valid {declared}; save the file as UTF-8") from None
     if b"\0" not in data:
+        if not data.decode("utf-8", "ignore").isascii():
+            raise InputError(f"{path}, line {line}: not UTF-8, though other parts are; save the whole file as UTF-8")
         warn(f"{path}, line {line}: not UTF-8, so read as Windows-1252; if names look wrong, save the file as UTF-8")
     # The five bytes that Windows-1252 leaves out keep their number, so that distinct names stay distinct.
     table = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}

@@ -1,5 +1,6 @@
 """One realization, stage by stage."""
 
+import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -96,7 +97,8 @@ def score_margins(edges: Sequence[StagedEdge], ax: Axes) -> Axes:
     ends = [min(edge.threshold for edge in scored), max(edge.threshold for edge in scored)]
     ax.plot(ends, ends, color=INK, lw=0.8, label="g = Θ")
     # Most scores settle near the thresholds, which are far below 1.
-    ax.set_yscale("symlog", linthresh=ends[1])
+    if max(abs(edge.score or 0) for edge in scored) > 10 * ends[1]:
+        ax.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(ends[0])), linscale=0.5)
     ax.locator_params(axis="x", nbins=3)
     ax.tick_params(labelsize=8)
     ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3, frameon=False, fontsize=8, columnspacing=0.8)

@@ -58,6 +58,25 @@ def test_a_table_reads_the_same_however_it_was_saved(read, content):
     assert read(content) == EXPECTED
 
 
+@pytest.mark.parametrize(
+    "encode",
+    [
+        lambda text: text.encode("utf-8-sig"),
+        lambda text: text.encode("utf-16"),
+        lambda text: gzip.compress(text.replace("\n", "\r\n").encode()),
+    ],
+    ids=["mark", "UTF-16", "gzipped CRLF"],
+)
+@pytest.mark.parametrize("name", ["names.txt", "matrix.mtx", "instance.json"])
+def test_the_other_kinds_of_file_read_the_same_however_they_were_saved(read, encode, name):
+    text = {
+        "names.txt": " Zoë  cab \n\nBo van\n",
+        "matrix.mtx": "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 3\n",
+        "instance.json": instance_json(),
+    }[name]
+    assert read(encode(text), name) == read(text, name)
+
+
 def test_a_windows_code_page_is_read_with_a_warning(read):
     with pytest.warns(InputWarning, match="line 2: not UTF-8"):
         assert read(TABLE.encode("cp1252")) == EXPECTED
@@ -101,6 +120,7 @@ def test_a_sum_above_one_is_normalised_if_rounding_explains_it(read):
         ("count," + HEADER + "1.000,a,s,1,v\n", "ambiguous"),
         ("count," + HEADER + "99999999999,a,s,1,v\n", "past the limit"),
         (" \n", "empty"),
+        (TABLE.encode() + "café,far,0.25,v0\n".encode("cp1252"), "line 6: not UTF-8, though other parts are"),
         (b"PK\x03\x04\0\0\0", "not a text file"),
         (gzip.compress(b"1 2")[:-6], "damaged"),
     ],
