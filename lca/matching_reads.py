@@ -46,7 +46,6 @@ class Tracer:
         self._starts: list[Ints] = []
         self._listed: list[Ints] = []
         self.run: Replay = replay(weighted, schedule, dictionary, None if self.saturates else self._record)
-        self.steps = self.run.steps
         self._history = History(
             np.array(self._numbers, np.int64),
             np.array([*self._mates, self.run.mate]),
@@ -74,8 +73,8 @@ class Tracer:
         self._starts.append(start + used)
         self._listed.append(listed[: start[-1]].copy())
 
-    def trace(self, watched: Ints, roots: Ints, reads: Reads) -> None:
-        """Add the queries at `roots` to `reads`. Roots that lie close together share most of the work."""
+    def trace(self, watched: Ints, roots: Ints, reads: Reads) -> int:
+        """Add the queries at `roots` to `reads`, and count the steps. Roots that lie close share most of the work."""
         graph = self.graph
         if self.saturates:
             leader, by_leader = graph.components.leader, np.zeros(graph.vertices, np.uint64)
@@ -83,10 +82,9 @@ class Tracer:
             reads.readers[:] = by_leader[leader]
             reads.out[roots], reads.meets[roots] = graph.component_sizes[roots], reads.readers[roots]
             reads.into[:] += np.bincount(leader[roots], minlength=graph.vertices)[leader]
-            return
+            return 0
         bits, lists = np.zeros((5, graph.vertices), np.uint64), np.empty((3, graph.vertices), np.int32)
-        rule = (graph.adjacency, self.schedule, self._history)
-        self.steps += _trace(*rule, watched[: 0 if reads.readers.any() else None], roots, bits, lists, reads)
+        return _trace(graph.adjacency, self.schedule, self._history, watched, roots, bits, lists, reads)
 
     def reads(self, watched: Ints) -> Reads:
         reads = Reads.blank(self.graph.vertices)

@@ -1,0 +1,128 @@
+"""The measured profile of the local matching rule, beside the bounds of thm:prelim-matching."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
+from fractions import Fraction
+
+from bounds.quantity import Enclosed, Exact, Quantity
+from bounds.rational import power_text, short_text
+from bounds.runtime.errors import warn
+from bounds.runtime.progress import Progress
+from bounds.verdict import Finding, Verdict
+from lca.graph import Graph
+from lca.marks import dictionary_key
+from lca.matching_reads import Tracer
+from lca.optimum import best_weight
+from lca.parameters import MatchingParameters
+from lca.profiles import CONFIDENCE, QueryProfile, Trial, choose_watched, sampled_profile
+from lca.reads import MOST_WATCHED, Reads
+from lca.replay import matched_edges, perturbed_graph, require_domain
+from lca.tally import interval, trial_count
+
+TRIALS_BUDGET = 5e8
+# What Python adds to a stage, in steps.
+STAGE_OVERHEAD = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class MatchingProfile:
+    """The output X_u in `queries` says that u is free. `ratio` is `weight` over `optimum`, or over its upper end.
+
+    `stages` is the mean number of stages that had candidates, and `dropped` the gain that truncation cost.
+    """
+
+    queries: QueryProfile
+    parameters: MatchingParameters
+    weight: Quantity
+    optimum: Exact | Enclosed
+    ratio: Quantity
+    stages: Quantity
+    dropped: Quantity
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return (*self._claims(), *self.queries.findings)
+
+    def _claims(self) -> Iterator[Finding]:
+        parameters, queries = self.parameters, self.queries
+        if parameters.eta is not None:
+            (low, high), goal = interval(self.ratio), 1 - parameters.eta
+            short = high < goal and isinstance(self.optimum, Exact)
+            evidence = f"{self.ratio} against {short_text(goal)}, at {CONFIDENCE}"
+            evidence += "" if parameters.guaranteed else "; not promised at these parameters"
+            verdict = Verdict.from_samples(surely_true=low >= goal, surely_false=short)
+            yield Finding("thm:prelim-matching(i)", "E w(M) ≥ (1 − η) OPT", verdict, evidence)
+        most, bound = max(queries.out_max, queries.in_worst.value), parameters.log10_query_bound
+        within = math.log10(most) <= bound
+        evidence = f"{most:,.0f} against {power_text(bound)}"
+        if math.log10(queries.graph.vertices) <= bound:
+            evidence += ", which exceeds the graph, so it could not fail here"
+        verdict = Verdict.from_samples(surely_true=within, surely_false=not within)
+        yield Finding("thm:prelim-matching(i)", "R⁺, R⁻ ≤ the proof's bound for these stages", verdict, evidence)
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            **{name: getattr(self, name).to_json() for name in ("ratio", "weight", "optimum", "stages", "dropped")},
+            **self.queries.to_json(),
+            "guaranteed": self.parameters.guaranteed,
+            "settings": self.parameters.to_json(),
+            "claims": [finding.to_json() for finding in self.findings],
+        }
+
+
+def at_most_one(graph: Graph) -> Graph:
+    """The graph with its weights scaled down to 1 if need be, which changes no ratio."""
+    if (heaviest := graph.weights.max(initial=0)) <= 1:
+        return graph
+    edge = graph.edge_text(int(graph.weights.argmax()))
+    warn(f"{graph.name}: the edge {edge} weighs {heaviest:g}, above 1, so every weight is divided by that")
+    return graph.with_weights((graph.weights / heaviest).clip(min=math.ulp(0)))
+
+
+def least_weight(graph: Graph) -> Fraction:
+    """Rounded down to two digits."""
+    return Fraction(Context(2, ROUND_FLOOR).create_decimal(repr(float(graph.weights.min(initial=1)))))
+
+
+def measure_matching(
+    graph: Graph,
+    parameters: MatchingParameters,
+    trials: int | None,
+    watch: Iterable[int] | None,
+    seed: int,
+    progress: Progress,
+) -> MatchingProfile:
+    watched, weights = choose_watched(graph, watch), [0.0]
+    progress("estimating the work", 0, 1)
+    require_domain(graph, parameters)
+
+    def replayed(each: int) -> Tracer:
+        dictionary = dictionary_key(each)
+        return Tracer(graph, perturbed_graph(graph, parameters, dictionary), parameters.schedule, dictionary)
+
+    def run(each: int) -> Trial:
+        tracer = replayed(each)
+        mate, stages, _ = tracer.run
+        weights.append(weight := float(graph.weights[matched_edges(graph, mate)].sum()))
+        extras = {"weight": weight, "stages": len(stages), "dropped": sum(stage.dropped for stage in stages)}
+        return Trial(mate < 0, tracer.reads(watched), extras)
+
+    steps, overhead = _cost(replayed(seed))
+    trials = trial_count(trials, steps + overhead, budget=TRIALS_BUDGET, fewest=4)
+    queries, means = sampled_profile(graph, watched, run, trials, seed, progress, steps > 2 * overhead)
+    optimum = best_weight(graph, max(weights), progress)
+    best = interval(optimum)[1]
+    ratio = means["weight"].divided(best)[()] if best else Exact(Fraction(1))
+    return MatchingProfile(
+        queries, parameters, means["weight"][()], optimum, ratio, means["stages"][()], means["dropped"][()]
+    )
+
+
+def _cost(tracer: Tracer) -> tuple[float, float]:
+    """The steps of one trial, from one replay and one block of roots, and what Python adds."""
+    graph, order = tracer.graph, tracer.graph.components.order
+    block = order[max(0, len(order) // 2 - MOST_WATCHED) :][:MOST_WATCHED]
+    traced = tracer.trace(block[:0], block, Reads.blank(graph.vertices)) * graph.vertices / len(block)
+    return tracer.run.steps + traced + 20 * graph.vertices, STAGE_OVERHEAD * (5 + len(tracer.run.stages))

@@ -1,0 +1,75 @@
+"""OPT_w, the weight of a best matching: exact where that is affordable, and enclosed elsewhere."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from bounds.quantity import Enclosed, Exact
+from bounds.runtime.jit import Floats
+from bounds.runtime.progress import Progress, silent
+from lca.graph import Graph
+
+# Vertices × edges, summed over components, that NetworkX's blossom algorithm takes in some seconds.
+MOST_BLOSSOM_WORK = 4 * 10**6
+BLOSSOM_OVERHEAD = 200
+MOST_LP_EDGES = 30_000
+MOST_PATH_LP_EDGES = 200_000
+# Covers the rounding in sums of floats.
+ROUNDING = 1e-9
+STAGE = "finding the best matching"
+
+
+def best_weight(graph: Graph, found: float = 0.0, progress: Progress = silent) -> Exact | Enclosed:
+    """`found` is the weight of some matching, the lower end if nothing better is known."""
+    if not graph.edges:
+        return Exact(Fraction(0))
+    progress(STAGE, 0, 1)
+    leaders = graph.components.leader
+    pairs, level = int((np.bincount(leaders) // 2).sum()), graph.weights.min() == graph.weights.max()
+    if level and graph.max_degree <= 2:
+        return Exact(pairs * Fraction(graph.weights[0]))
+    edges = np.bincount(leaders[graph.ends[:, 0]], minlength=graph.vertices)
+    if edges @ graph.component_sizes + BLOSSOM_OVERHEAD * np.count_nonzero(edges) <= MOST_BLOSSOM_WORK:
+        return Exact(_by_blossoms(graph, progress))
+    heaviest = np.zeros(graph.vertices)
+    np.maximum.at(heaviest, graph.ends.ravel(), np.repeat(graph.weights, 2))
+    high = min(pairs * float(graph.weights.max()), math.fsum(heaviest) / 2)
+    # On a regular graph with equal weights, the LP has nothing to add.
+    if not (level and graph.degrees.min() == graph.max_degree) and graph.edges <= (
+        MOST_PATH_LP_EDGES if graph.max_degree <= 2 else MOST_LP_EDGES
+    ):
+        rounded, cover = _by_lp(graph)
+        found, high = max(found, rounded), min(high, cover)
+    return Enclosed(found * (1 - ROUNDING), high * (1 + ROUNDING))
+
+
+def _by_blossoms(graph: Graph, progress: Progress) -> Fraction:
+    import networkx
+
+    # On whole numbers the algorithm is exact, and a float's denominator is a power of two.
+    weights = [Fraction(each) for each in graph.weights.tolist()]
+    scale, total = max(each.denominator for each in weights), 0
+    parts: dict[int, networkx.Graph] = {}
+    for (one, other), weight in zip(graph.ends.tolist(), weights, strict=True):
+        parts.setdefault(graph.components.leader[one], networkx.Graph()).add_edge(
+            one, other, weight=int(weight * scale)
+        )
+    for done, part in enumerate(parts.values(), 1):
+        total += sum(part.edges[edge]["weight"] for edge in networkx.max_weight_matching(part))
+        progress(STAGE, done, len(parts))
+    return Fraction(total, scale)
+
+
+def _by_lp(graph: Graph) -> tuple[float, float]:
+    """The whole edges of a best fractional matching, and its dual, raised until it covers every edge."""
+    from scipy.optimize import linprog
+    from scipy.sparse import csr_array
+
+    incidence = csr_array((np.ones(2 * graph.edges), graph.slot_edge, graph.start), (graph.vertices, graph.edges))
+    result = linprog(-graph.weights, A_ub=incidence, b_ub=np.ones(graph.vertices), method="highs-ipm")
+    if not result.success:
+        return 0.0, math.inf
+    cover: Floats = np.maximum(-result.ineqlin.marginals, 0)
+    uncovered = np.maximum(graph.weights - cover[graph.ends].sum(axis=1), 0)
+    return math.fsum(graph.weights[result.x > 0.75]), math.fsum(cover) + math.fsum(uncovered)

@@ -1,0 +1,110 @@
+"""Profile a rule of the user's own, by running every query through the oracle."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from bounds.rational import read_whole
+from bounds.runtime.errors import InputError, TooLargeError, quoted
+from bounds.runtime.jit import Ints
+from bounds.runtime.progress import Progress, silent
+from lca.exhaustive import NotEnumerableError, every_dictionary
+from lca.graph import Graph
+from lca.oracle import Dictionary, Execution, Hashed, ProbeError, Rule, execute
+from lca.profiles import QueryProfile, Trial, choose_watched, exact_profile, sampled_profile
+from lca.reads import Reads
+from lca.sources import GraphSource, load_graph
+from lca.tally import trial_count
+
+# What a probe from Python costs, in the steps of a kernel.
+PROBE_COST = 2000
+TRIALS_BUDGET = 1e9
+# Dictionaries × vertices: for an exact profile that was asked for, and for one by default.
+MOST_QUERIES = 4 * 10**6
+USUAL_QUERIES = 40_000
+CHECKED_ROOTS = 16
+
+
+def run_queries(graph: Graph, rule: Rule, dictionary: Dictionary) -> list[Execution]:
+    return [execute(graph, rule, root, dictionary) for root in range(graph.vertices)]
+
+
+def reads_of(executions: Iterable[Execution], watched: Sequence[Execution], vertices: int) -> Reads:
+    reads = Reads.blank(vertices)
+    for index, each in enumerate(watched):
+        reads.readers[list(each.reads)] |= np.uint64(1 << index)
+    for each in executions:
+        read = np.fromiter(each.reads, np.intp, len(each.reads))
+        reads.into[read] += 1
+        reads.out[each.root], reads.meets[each.root] = len(read), np.bitwise_or.reduce(reads.readers[read])
+    return reads
+
+
+def cost_of_a_trial(graph: Graph, rule: Rule, seed: int) -> float:
+    """From a few queries. Each runs twice, which catches a rule that keeps anything between queries."""
+    roots = np.unique(np.linspace(0, graph.vertices - 1, CHECKED_ROOTS).astype(int)).tolist()
+    first = [execute(graph, rule, root, Hashed(seed)) for root in roots]
+    for before in reversed(first):
+        again = execute(graph, rule, before.root, Hashed(seed))
+        if again.reads != before.reads or not np.array_equal(again.answer, before.answer):
+            raise ProbeError(
+                f"rule: the query at vertex {before.root} ran differently the second time; keep state in "
+                "oracle.cache, and take randomness from the marks"
+            )
+    return PROBE_COST * graph.vertices * float(np.mean([2 + len(each.reads) for each in first]))
+
+
+def _trial(graph: Graph, rule: Rule, output: Callable[[Any], Any], watched: Ints, dictionary: Dictionary) -> Trial:
+    outputs = np.zeros(graph.vertices, bool)
+
+    def run(root: int) -> Execution:
+        execution = execute(graph, rule, root, dictionary)
+        value = output(execution.answer)
+        if not isinstance(value, bool | np.bool_):
+            raise InputError(
+                f"rule: its output at vertex {root} is {quoted(value)}, not True or False; pass `output` to turn an "
+                "answer into one"
+            )
+        outputs[root] = value
+        return execution
+
+    kept = {root: run(root) for root in watched.tolist()}
+    executions = (kept.get(root) or run(root) for root in range(graph.vertices))
+    return Trial(outputs, reads_of(executions, list(kept.values()), graph.vertices), {})
+
+
+def wants_exact(exact: bool | None, trials: int | None) -> bool:
+    if exact and trials is not None:
+        raise InputError("trials: an exact profile tries every dictionary; leave out trials or exact")
+    return trials is None and exact is not False
+
+
+def profile_rule(
+    graph: GraphSource,
+    rule: Rule,
+    *,
+    output: Callable[[Any], bool] = lambda answer: answer,
+    trials: int | None = None,
+    exact: bool | None = None,
+    watch: Iterable[int] | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> QueryProfile:
+    """The profile of `rule(oracle, root)`, whose answer `output` turns into X_u, True or False.
+
+    It is exact if no `trials` are given and the dictionaries are few enough to list. `exact` insists, or declines.
+    """
+    graph, seed = load_graph(graph, seed=seed), read_whole(seed, "seed", least=0)
+    watched, cost = choose_watched(graph, watch), cost_of_a_trial(graph, rule, seed)
+
+    def run(dictionary: Dictionary) -> Trial:
+        return _trial(graph, rule, output, watched, dictionary)
+
+    if wants_exact(exact, trials):
+        most = max(1, (MOST_QUERIES if exact else USUAL_QUERIES) // graph.vertices)
+        with contextlib.suppress(*() if exact else (TooLargeError, NotEnumerableError)):
+            return exact_profile(graph, watched, every_dictionary(run, most, progress))[0]
+    trials = trial_count(trials, cost, budget=TRIALS_BUDGET, fewest=4)
+    return sampled_profile(graph, watched, lambda each: run(Hashed(each)), trials, seed, progress, parallel=False)[0]

@@ -1,0 +1,103 @@
+"""What `lca mis` and `lca matching` show."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from bounds.quantity import Enclosed, Quantity
+from bounds.rational import short_text, size_text
+from bounds.verdict import Finding
+from lca.composition import Composition
+from lca.matching_profile import MatchingProfile
+from lca.mis_profile import MisProfile
+from lca.parameters import MatchingParameters
+from lca.profiles import QueryProfile
+from menulab.display.parts import Part, findings, line, table
+
+HEADERS = ("", ">value", "known")
+
+
+def _rows(quantities: dict[str, Quantity]) -> list[tuple[str, str, str]]:
+    return [(name, str(each), each.kind) for name, each in quantities.items()]
+
+
+def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterable[Finding]) -> Iterator[Part]:
+    if queries.exact:
+        title = f"Over all {queries.trials:,} dictionaries"
+    else:
+        title = f"Over {queries.trials:,} trials (± is one standard error)"
+    yield from table(title, HEADERS, _rows(results))
+    shares, seen = np.cumsum(queries.out_distribution.mean), "exact" if queries.exact else "sampled"
+    sizes = " / ".join(f"{np.searchsorted(shares, share - 1e-12):,}" for share in (0.5, 0.9, 0.99))
+    worst = str(queries.graph.names[queries.worst_vertex])[:20]
+    quantities = {
+        "in-queries, mean (= out-queries, mean)": queries.in_mean,
+        f"in-queries at the worst vertex ({worst}), R⁻": queries.in_worst,
+        "share that read their whole component": queries.saturated,
+        "Σ δ(u, u′) at the worst u": queries.overlap_worst,
+        "worst variance ratio": queries.variance_ratio,
+    }
+    rows = [("out-queries, median / 90% / 99%", sizes, seen), ("out-queries, most, R⁺", f"{queries.out_max:,}", seen)]
+    yield from table("Query profile", HEADERS, rows + _rows(quantities))
+    if not queries.exact:
+        yield line(
+            "Worst cases are chosen on pilot trials and measured on fresh ones, so they err low. The largest mean of "
+            f"in-queries, {queries.in_queries.mean.max():,.2f}, is biased upward.",
+            "dim",
+        )
+    yield from findings("Beside the paper's bounds", claims)
+
+
+def query_profile(result: QueryProfile) -> Iterator[Part]:
+    yield line(repr(result.graph), "bold")
+    yield from _profile(result, {"share of outputs that are true": result.output}, result.findings)
+
+
+def mis_profile(result: MisProfile) -> Iterator[Part]:
+    yield line(repr(result.queries.graph), "bold")
+    how = "not truncated" if result.budget is None else f"with a budget of {size_text(result.budget)} calls"
+    yield line(f"Random-greedy MIS, {how}")
+    results = {"density": result.density, "recursive calls of a query": result.calls_mean}
+    if result.budget is not None:
+        results |= {"share of queries truncated": result.truncated, "density lost": result.lost}
+    yield from _profile(result.queries, results, result.findings)
+
+
+def matcher_settings(parameters: MatchingParameters) -> Iterator[Part]:
+    budget = "past 1e+300" if parameters.budget is None else size_text(parameters.budget)
+    yield line(
+        f"Local matching: k0 = {parameters.k0:,}, sweeps = {parameters.sweeps:,}, buckets = {parameters.buckets}, "
+        f"budget = {budget}, γ = {short_text(parameters.gamma)}, ϖ = {short_text(parameters.perturbation)}"
+    )
+    if parameters.guaranteed and parameters.eta is not None:
+        yield line(f"The guarantee applies: E w(M) ≥ {short_text(1 - parameters.eta)} OPT, with C_mis = 3 and C_L = 8")
+    else:
+        yield line(f"The guarantee does not apply: {'; '.join(parameters.departures)}", "yellow")
+
+
+def matching_profile(result: MatchingProfile) -> Iterator[Part]:
+    yield line(repr(result.queries.graph), "bold")
+    yield from matcher_settings(result.parameters)
+    if result.queries.saturated.value > 0.5:
+        yield line(
+            f"Saturated: {result.queries.saturated.value:.0%} of the queries read their whole component, so the "
+            "profile measures the graph, not the rule. To see locality, try cycle:n=10000 --k0 1 --sweeps 1",
+            "yellow",
+        )
+    results = {
+        "ratio to the optimum" + "'s upper end" * isinstance(result.optimum, Enclosed): result.ratio,
+        "weight": result.weight,
+        "optimum": result.optimum,
+        f"stages with candidates, of {result.parameters.stages:,}": result.stages,
+        "gain lost to truncation": result.dropped,
+    }
+    yield from _profile(result.queries, results, result.findings)
+
+
+def composition(result: Composition) -> Iterator[Part]:
+    yield line(repr(result.graph), "bold")
+    parts = {"inner rule, P": result.inner, "direct probes": result.direct, "composed rule, R": result.composed}
+    rows = [(name, f"{part.out_max:,}", str(part.in_worst)) for name, part in parts.items()]
+    rows.insert(1, ("asks, B", f"{result.asks_out:,}", f"{result.asks_in:.4f}"))
+    yield from table("Sampled profiles", ("", ">out, most", ">in, worst"), rows)
+    yield from findings("Beside the paper's bound", [result.finding])

@@ -1,0 +1,87 @@
+"""`profile_mis`, `profile_matching` and `profile_rule`: what the queries of a local rule read."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from bounds.rational import Number, read_whole
+from bounds.runtime.progress import Progress
+from lca import own_rules
+from lca.matching_profile import MatchingProfile, at_most_one, least_weight, measure_matching
+from lca.mis_profile import MisProfile, measure_mis
+from lca.oracle import Rule
+from lca.parameters import matching_parameters
+from lca.profiles import QueryProfile
+from lca.sources import GraphSource, load_graph
+from menulab.progress_bar import reporting
+
+__all__ = ["profile_matching", "profile_mis", "profile_rule"]
+
+READING = "reading the graph"
+
+
+def profile_mis(
+    graph: GraphSource,
+    *,
+    zeta: Number | None = None,
+    budget: int | None = None,
+    trials: int | None = None,
+    exact: bool | None = None,
+    watch: Iterable[int] | None = None,
+    seed: int = 0,
+    progress: Progress | bool = True,
+) -> MisProfile:
+    """Profile random-greedy MIS, truncated if `zeta` or `budget` is given. The arguments are `menulab lca mis`'s.
+
+    `watch` lists up to 64 vertex numbers whose overlaps and covariances are followed.
+    """
+    seed = read_whole(seed, "seed", least=0)
+    with reporting(progress, READING) as report:
+        return measure_mis(load_graph(graph, seed=seed), zeta, budget, trials, exact, watch, seed, report)
+
+
+def profile_matching(
+    graph: GraphSource,
+    *,
+    eta: Number | None = None,
+    k0: int | None = None,
+    sweeps: int | None = None,
+    budget: int | None = None,
+    gamma: Number | None = None,
+    perturbation: Number | None = None,
+    trials: int | None = None,
+    watch: Iterable[int] | None = None,
+    seed: int = 0,
+    progress: Progress | bool = True,
+) -> MatchingProfile:
+    """Profile the local weighted matching rule. The arguments are those of `menulab lca matching`."""
+    seed = read_whole(seed, "seed", least=0)
+    with reporting(progress, READING) as report:
+        scaled = at_most_one(load_graph(graph, seed=seed))
+        parameters = matching_parameters(
+            scaled.max_degree,
+            eta=eta,
+            gamma=least_weight(scaled) if gamma is None else gamma,
+            k0=k0,
+            sweeps=sweeps,
+            budget=budget,
+            perturbation=perturbation,
+        )
+        return measure_matching(scaled, parameters, trials, watch, seed, report)
+
+
+def profile_rule(
+    graph: GraphSource,
+    rule: Rule,
+    *,
+    output: Callable[[Any], bool] = lambda answer: answer,
+    trials: int | None = None,
+    exact: bool | None = None,
+    watch: Iterable[int] | None = None,
+    seed: int = 0,
+    progress: Progress | bool = True,
+) -> QueryProfile:
+    """Profile a rule of your own: `lca.profile_rule`, with a progress bar."""
+    with reporting(progress, READING) as report:
+        return own_rules.profile_rule(
+            graph, rule, output=output, trials=trials, exact=exact, watch=watch, seed=seed, progress=report
+        )
