@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Arrivals, Json, Presence, Source, option
+from menulab.commands.options import Arrivals, Json, Presence, Seed, Source, option
 from menulab.terminal import show, show_json
 
 app = typer.Typer()
@@ -31,3 +31,45 @@ def optimal(
         show_json(result.to_json())
     else:
         show(display.best_rule(result))
+
+
+@app.command()
+def search(
+    k: MenuSize,
+    rule: Annotated[str, option("NAME", "The rule whose loss counts: best, varopt, sim, top or uniform.")] = "best",
+    gap: Annotated[bool, typer.Option("--gap", help="Count only what the rule loses beyond the best rule.")] = False,
+    family: Annotated[str | None, option("RANGES", "Search a family, such as mh:h=1..3,m=3..8.")] = None,
+    start: Annotated[str | None, option("SOURCE", "Start from this instance.  [default: random ones]")] = None,
+    max_arrivals: Annotated[int | None, option("N", "The most arrivals, copies counted.  [default: 8]")] = None,
+    max_resources: Annotated[int | None, option("N", "The most resources.  [default: k + 3]")] = None,
+    max_states: Annotated[int | None, option("N", "The most states of one arrival.  [default: 2]")] = None,
+    grain: Annotated[int, option("N", "Probabilities move in multiples of 1/N.")] = 24,
+    steps: Annotated[int, option("N", "How many candidates to try, those before a resume included.")] = 1000,
+    effort: Annotated[str, option("NUMBER", "Scales the work on a best rule before its instance is skipped.")] = "1",
+    out: Annotated[str | None, option("DIR", "Save the finds here, and resume the search that is here.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Search small instances, or a family, for the largest k · loss."""
+    from menulab import optimising
+    from menulab.display import optimum as display
+
+    result = optimising.search(
+        k,
+        rule=rule,
+        gap=gap,
+        family=family,
+        start=start,
+        max_arrivals=max_arrivals,
+        max_resources=max_resources,
+        max_states=max_states,
+        grain=grain,
+        steps=steps,
+        effort=effort,
+        seed=seed,
+        out=out,
+    )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.search_result(result))

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from arrivals import benchmark_marginals, build_menus, from_dict, load
 from bounds import Enclosed, InputError, TooLargeError
+from bounds.hubs import hub_instance
 from bounds.runtime.progress import silent
 from tests.reference import matching_number, profiles, random_instance, retained_value
 from verify.optimum import Optimality, best_rule, enumeration, solving
@@ -21,8 +22,7 @@ SEEDS = st.integers(0, 10**6)
 
 
 def hubs(columns, count, free, present=1):
-    arrivals = {f"u{j}": {"here": (1 - Fraction(free), [j])} for j in range(columns)}
-    return from_dict({**arrivals, "hub": {"here": (present, range(columns))}}, counts={"hub": count})
+    return load(f"hubs:m={columns},h={count},free={free},present={present}")
 
 
 def crowded(seed, arrivals=8, resources=6, degree=4, grain=9):
@@ -90,6 +90,15 @@ def test_enumeration_matches_brute_force(unaided):
 @pytest.mark.parametrize("k", [1, 2])
 def test_symmetry_loses_no_optimum(case, k, unaided):
     assert best_rule(hubs(*case), k).retained.exact == brute_force(hubs(*case), k)
+
+
+@settings(max_examples=25)
+@given(st.integers(3, 5), st.integers(1, 6), st.integers(1, 4), st.integers(1, 4), st.integers(1, 2))
+def test_hubs_agree_with_their_formulas(columns, count, free, present, k):
+    case = (columns, count, Fraction(free, 4), Fraction(present, 4))
+    formulas, loss = hub_instance(*case), best_rule(hubs(*case), k).loss.exact
+    assert formulas.lower_bound(k) <= loss <= formulas.uniform_loss(k)
+    assert formulas.best_loss(k) is None or formulas.best_loss(k) == loss
 
 
 def test_columns_are_twins_only_if_their_own_arrivals_agree():

@@ -75,6 +75,10 @@ class Problem:
         return tuple(position.neighbours for position in self.positions)
 
     @property
+    def menus(self) -> int:
+        return sum(math.comb(mask.bit_count(), self.k) for position in self.positions for mask in position.neighbours)
+
+    @property
     def profiles(self) -> int:
         return math.prod(len(position.neighbours) for position in self.positions)
 

@@ -15,11 +15,10 @@ from verify.optimum.enumeration import enumerate_plans
 from verify.optimum.evaluation import value_of
 from verify.optimum.milp import MAX_MILP_VARIABLES, milp_variables, solve_milp
 from verify.optimum.problem import Answer, Problem, mask_of, pose
-from verify.optimum.tables import MAX_TABLE_STEPS, Tables, tabulate
+from verify.optimum.tables import MAX_MENUS, MAX_TABLE_STEPS, Tables, tabulate
 
 MAX_ARRIVALS = 200
 MAX_EDGES = 5000
-MAX_MENUS = 20_000
 MAX_SECONDS = 10**9
 # How far a solver's bound may lie from the exact value of its own rule, as a share of E ν(G).
 SOLVER_TOLERANCE = 1e-7
@@ -81,20 +80,25 @@ def best_rule(
     )
 
 
-def _prepare(instance: Instance, k: int, method: str, progress: Progress) -> tuple[list[Problem], list[Tables | None]]:
-    """The parts, with tables for those to enumerate. Whatever can be refused is refused here."""
-    may_enumerate, may_solve = look_up("method", method, METHODS)
+def small_parts(instance: Instance, k: int) -> list[Problem]:
+    """The parts of an instance that is not plainly too large."""
     if instance.size > MAX_ARRIVALS:
         raise _too_large(instance, k, f"optimal takes at most {MAX_ARRIVALS} arrivals")
     if sum(arrival.count * max(1, len(state.neighbours)) for arrival, state in instance.states) > MAX_EDGES:
         raise _too_large(instance, k, f"optimal takes at most {MAX_EDGES:,} state-edges, with every copy counted")
     if not (parts := pose(instance, k)):
         raise InputError(f"{instance.name}: no edge can occur, so α_k is 0/0; give some state a resource")
+    return parts
+
+
+def _prepare(instance: Instance, k: int, method: str, progress: Progress) -> tuple[list[Problem], list[Tables | None]]:
+    """The parts, with tables for those to enumerate. Whatever can be refused is refused here."""
+    may_enumerate, may_solve = look_up("method", method, METHODS)
+    parts = small_parts(instance, k)
     tables: list[Tables | None] = []
     steps, variables = MAX_TABLE_STEPS, 0
     for part in parts:
-        menus = sum(math.comb(mask.bit_count(), k) for position in part.positions for mask in position.neighbours)
-        table = tabulate(part, progress, steps) if may_enumerate and part.has_choice and menus <= MAX_MENUS else None
+        table = tabulate(part, progress, steps) if may_enumerate and part.has_choice else None
         tables.append(table)
         if table is not None:
             steps -= table.steps
@@ -102,8 +106,8 @@ def _prepare(instance: Instance, k: int, method: str, progress: Progress) -> tup
             variables += milp_variables(part)
             if not may_solve or variables > MAX_MILP_VARIABLES:
                 limit = f"over {MAX_TABLE_STEPS:,} steps for its tables"
-                if menus > MAX_MENUS:
-                    limit = f"{size_text(menus)} menus, past {MAX_MENUS:,}"
+                if part.menus > MAX_MENUS:
+                    limit = f"{size_text(part.menus)} menus, past {MAX_MENUS:,}"
                 reasons = [f"enumeration needs {limit}"] * may_enumerate
                 reasons += [f"a MILP needs {size_text(variables)} variables, past {MAX_MILP_VARIABLES:,}"] * may_solve
                 raise _too_large(instance, k, ", and ".join(reasons))

@@ -11,6 +11,8 @@ from verify.optimum.problem import Problem, bits
 
 Footprint = frozenset[int]
 START: Footprint = frozenset({0})
+# Small footprints recur, from one position to the next and from one candidate of a search to the next.
+LARGEST_REMEMBERED = 20
 
 
 def still_wanted(problem: Problem) -> list[int]:
@@ -21,14 +23,18 @@ def still_wanted(problem: Problem) -> list[int]:
     return wanted[::-1]
 
 
-_members = lru_cache(maxsize=4096)(bits)
-
-
 def advance(footprint: Footprint, menu: int, wanted: int) -> tuple[Footprint, bool]:
     """The footprint after an arrival with this menu, and whether the matching grew."""
-    members = _members(menu)
+    return (_remembered if len(footprint) <= LARGEST_REMEMBERED else _advance)(footprint, menu, wanted)
+
+
+def _advance(footprint: Footprint, menu: int, wanted: int) -> tuple[Footprint, bool]:
+    members = bits(menu)
     grown = {(taken | bit) & wanted for taken in footprint for bit in members if not taken & bit}
     sets = grown or {taken & wanted for taken in footprint}
     # The sets are the traces of a matroid's bases, so each contains one of the smallest.
     fewest = min(map(int.bit_count, sets))
     return frozenset([taken for taken in sets if taken.bit_count() == fewest]), bool(grown)
+
+
+_remembered = lru_cache(maxsize=2**15)(_advance)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,9 +23,16 @@ from verify.optimum.sweep import START, Footprint, advance, still_wanted
 # Set operations, of which a core does some ten million a second.
 MAX_TABLE_STEPS = 30_000_000
 STEPS_PER_ENTRY = 12
+MAX_MENUS = 20_000
 
 # 64-bit integers where they are enough, and Python's own elsewhere.
 Whole = NDArray[Any]
+
+
+class Moves(NamedTuple):
+    menus: list[int]
+    start: Ints
+    packed: Ints  # by footprint and menu: twice the number of the next footprint, plus 1 if the matching grows
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,27 +91,37 @@ class Tables:
 
 
 def tabulate(problem: Problem, progress: Progress, most_steps: int = MAX_TABLE_STEPS) -> Tables | None:
-    """None as soon as the next position would take the work past `most_steps`."""
-    footprints, steps, moves = [START], 0, []
-    for done, (position, wanted) in enumerate(zip(problem.positions, still_wanted(problem), strict=True)):
-        progress("tabulating matchings", done, len(problem.positions))
-        options = [problem.options(mask) for mask in position.neighbours]
-        menus = [menu for each in options for menu in each]
-        column = {menu: index for index, menu in enumerate(dict.fromkeys(menus))}
-        steps += len(footprints) * len(menus) * STEPS_PER_ENTRY
-        steps += sum(map(len, footprints)) * sum(1 + menu.bit_count() for menu in column)
-        if steps > most_steps:
-            return None
+    """None as soon as the footprints found so far would take the work past `most_steps`."""
+    if problem.menus > MAX_MENUS:
+        return None
+    options = [[problem.options(mask) for mask in position.neighbours] for position in problem.positions]
+    menus = [[menu for branch in each for menu in branch] for each in options]
+    # What a footprint costs at each position: so much for its row, and so much for each of its sets.
+    costs = [(STEPS_PER_ENTRY * len(each), sum(1 + menu.bit_count() for menu in set(each))) for each in menus]
+    footprints, steps, moves = [START], sum(costs[0]), []
+    for index, (wanted, (per_row, per_set)) in enumerate(zip(still_wanted(problem), [*costs[1:], (0, 0)], strict=True)):
+        progress("tabulating matchings", index, len(menus))
         number: dict[Footprint, int] = {}
-        results = (advance(footprint, menu, wanted) for footprint in footprints for menu in column)
-        packed = np.fromiter((2 * number.setdefault(after, len(number)) + grew for after, grew in results), np.int32)
-        packed = packed.reshape(len(footprints), -1)[:, [column[menu] for menu in menus]]
-        moves.append((position, menus, offsets([len(each) for each in options]), packed))
+        packed = np.empty((len(footprints), len(menus[index])), np.int32)
+        for row, footprint in enumerate(footprints):
+            entries = dict.fromkeys(menus[index], 0)
+            for menu in entries:
+                after, grew = advance(footprint, menu, wanted)
+                if after not in number:
+                    number[after], steps = len(number), steps + per_row + per_set * len(after)
+                entries[menu] = 2 * number[after] + grew
+            if steps > most_steps:
+                return None
+            packed[row] = [entries[menu] for menu in menus[index]]
+        moves.append(Moves(menus[index], offsets([len(branch) for branch in options[index]]), packed))
         footprints = list(number)
+    return _work_back(problem, moves, steps)
 
+
+def _work_back(problem: Problem, moves: Sequence[Moves], steps: int) -> Tables:
     kind = np.int64 if problem.scale * len(problem.positions) < 2**62 else object
     value, scale, layers = np.zeros(1, kind), 1, []
-    for position, menus, start, packed in reversed(moves):
+    for position, (menus, start, packed) in zip(problem.positions[::-1], moves[::-1], strict=True):
         following = np.ascontiguousarray(packed >> 1)
         worth = (packed & 1).astype(kind) * scale + value[following]
         worth *= np.repeat(np.array(position.weights, kind), np.diff(start))

@@ -1,0 +1,52 @@
+"""`optimal` on 8 arrivals with 2 states, 6 resources and k = 2, against its minute: python -m benchmarks.optimum"""
+
+import random
+import tempfile
+from fractions import Fraction
+from pathlib import Path
+
+from arrivals import Instance, from_dict, save
+from benchmarks.commands import run
+
+TARGET_SECONDS = 60
+INSTANCES = 5
+CLASSES = {
+    "2 to 4 neighbours, always present": (2, False),
+    "2 to 4 neighbours, may be absent": (2, True),
+    "4 neighbours, always present": (4, False),
+    "4 neighbours, may be absent": (4, True),
+}
+
+
+def draw_instance(seed: int, least_degree: int, may_be_absent: bool) -> Instance:
+    rng, arrivals = random.Random(seed), {}
+    for name in range(8):
+        weights = [rng.randint(1, 9) for _ in range(2 + may_be_absent)]
+        arrivals[name] = {
+            state: (Fraction(weights[state], sum(weights)), rng.sample(range(6), rng.randint(least_degree, 4)))
+            for state in range(2)
+        }
+    return from_dict(arrivals)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = str(Path(folder, "instance.json"))
+        print(f"toy, compiling the kernels: {run(['optimal', 'toy', '--k', '2'], folder)[1]:.1f} s")
+        for name, shape in CLASSES.items():
+            runs = []
+            for seed in range(INSTANCES):
+                save(draw_instance(seed, *shape), path)
+                runs.append(run(["optimal", path, "--k", "2"], folder))
+            seconds = sorted(each for _, each, _ in runs)
+            print(
+                f"{name}: {sum(result['optimality'] == 'proved' for result, _, _ in runs)} of {INSTANCES} proved, "
+                f"median {seconds[INSTANCES // 2]:.1f} s, slowest {seconds[-1]:.1f} s "
+                f"({seconds[-1] / TARGET_SECONDS:.2f} of {TARGET_SECONDS} s), "
+                f"{max(peak for _, _, peak in runs) / 10**6:.0f} MB",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()

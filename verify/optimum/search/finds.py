@@ -1,0 +1,90 @@
+"""What a search returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from arrivals.files.instance_json import instance_to_json
+from arrivals.instance import Instance
+from bounds.enclosure import enclose
+from bounds.quantity import Enclosed, Exact
+from verify.optimum.best import BestRule
+
+
+@dataclass(frozen=True, eq=False)
+class Find:
+    """An instance with its score, its best rule, and its loss under the given rule (or else `varopt`).
+
+    The last two are None where they are out of reach.
+    """
+
+    instance: Instance
+    score: Exact
+    step: int
+    best: BestRule | None
+    rule_loss: Exact | None
+    file: Path | None
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "name": self.instance.name,
+            "score": self.score.to_json(),
+            "alpha": self.best and self.best.alpha.to_json(),
+            "best_loss": self.best and self.best.loss.to_json(),
+            "optimality": self.best and self.best.optimality.value,
+            "rule_loss": self.rule_loss and self.rule_loss.to_json(),
+            "step": self.step,
+            "file": self.file and str(self.file),
+            "instance": instance_to_json(self.instance),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class SearchResult:
+    """`finds` are ranked by score: k · loss under `rule` or, with `gap`, k · (that loss − the best rule's).
+
+    `exhaustive` says that every point of the space was evaluated. Otherwise a worse instance may have been missed.
+    """
+
+    k: int
+    rule: str
+    gap: bool
+    settings: Mapping[str, object]
+    finds: tuple[Find, ...]
+    steps: int
+    resumed_at: int
+    skipped: int
+    why_skipped: str
+    exhaustive: bool
+
+    @property
+    def worst(self) -> Find:
+        return self.finds[0]
+
+    @property
+    def paper_bound(self) -> Exact | Enclosed:
+        """k times the loss k^k/(k+1)^(k+1) of eq:intro-lower-rate, which large hub instances force on every rule."""
+        return (enclose(Fraction(self.k, self.k + 1)) ** (self.k + 1)).quantity
+
+    @property
+    def rare_hub_bound(self) -> Exact | Enclosed:
+        """k times 1/(ek), the same for rare hubs."""
+        return enclose(-1).exp().quantity
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            **self.worst.to_json(),
+            "k": self.k,
+            "rule": self.rule,
+            "gap": self.gap,
+            "paper_bound": self.paper_bound.to_json(),
+            "rare_hub_bound": self.rare_hub_bound.to_json(),
+            "steps": self.steps,
+            "resumed_at": self.resumed_at,
+            "skipped": self.skipped,
+            "why_skipped": self.why_skipped,
+            "exhaustive": self.exhaustive,
+            "settings": dict(self.settings),
+            "finds": [find.to_json() for find in self.finds],
+        }

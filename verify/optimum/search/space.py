@@ -1,0 +1,31 @@
+"""Where a search looks."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Protocol
+
+from arrivals.families import build_family
+from arrivals.instance import Instance
+
+# An instance, or the name of a member of a family.
+Point = Instance | str
+
+
+def instance_at(point: Point) -> Instance:
+    return build_family(point) if isinstance(point, str) else point
+
+
+class Space(Protocol):
+    @property
+    def settings(self) -> dict[str, object]:
+        """All that defines the space, as JSON."""
+
+    @property
+    def listing(self) -> Sequence[Point] | None:
+        """Every point, where they are few enough to try them all."""
+
+    def draw(self, rng: Random, /) -> Point:
+        """A point to start a run from."""
+
+    def near(self, point: Point, rng: Random, /) -> Point:
+        """A small change of a point."""
