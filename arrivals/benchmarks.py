@@ -54,7 +54,7 @@ def ranking_matchings(layout: Layout, batch: Batch) -> Ints:
 
 def _compiled(layout: Layout, rule: int, batch: Batch, rows: Ints, key: Key) -> Ints:
     matched = np.full(batch.profiles.shape, -1, np.int32)
-    label = scratch(np.uint32, layout.resources if rule in (_SHUFFLED, _RANKING) else 0)
+    label = scratch(np.uint32, 0 if rule == _ORDERED else layout.resources)
     orders = scratch(np.uint32, 3, max(layout.positions, int(layout.degree_rank.max(initial=0)) + 2))
     work = bit_workspace(layout.positions, layout.resources)
     graph = (layout.adjacency, layout.degree_rank, layout.resources)
@@ -117,19 +117,11 @@ def _match(
             order[rows] = order[index]
             rows += profile[order[index]] >= 0
         if rule == _LOW_DEGREE:
-            _sort_by_degree(profile, degree_rank, order[:rows], orders[2], orders[1])
-            order = orders[1]
-        for row in range(rows):
-            state = np.uint32(profile[order[row]])
-            work.begin[row], work.end[row] = graph.start[state], graph.start[state + 1]
-        if rule == _LOW_DEGREE:
-            # The sets of arrivals that can be matched form a matroid, so taking them by degree is optimal.
-            greedy(rows, wide(0), word, bits, label, work)  # with no columns: the empty matching
-            augment_in_order(rows, resources, wide(NOTHING), word, bits, work)
-        else:
-            size = greedy(rows, resources, word, bits, label, work)
-            if rule != _RANKING:
-                hopcroft_karp_phases(rows, resources, size, word, bits, label, work)
+            rows = _keep_low_degrees(graph, degree_rank, resources, profile, rows, orders, work)
+        _point_rows(graph, profile, order[:rows], work)
+        size = greedy(rows, resources, word, bits, label, work)
+        if rule != _RANKING:
+            hopcroft_karp_phases(rows, resources, size, word, bits, label, work)
         for row in range(rows):
             slot = work.mate[row]
             if slot >= 0:
@@ -137,8 +129,21 @@ def _match(
 
 
 @kernel
-def _sort_by_degree(profile: Ints, degree_rank: Ints, order: Indices, starts: Indices, out: Indices) -> None:
-    """A counting sort, which keeps ties in their order."""
+def _point_rows(graph: Adjacency, profile: Ints, order: Indices, work: Workspace) -> None:
+    for row in range(len(order)):
+        state = np.uint32(profile[order[row]])
+        work.begin[row], work.end[row] = graph.start[state], graph.start[state + 1]
+
+
+@kernel
+def _keep_low_degrees(
+    graph: Adjacency, degree_rank: Ints, resources: int, profile: Ints, rows: int, orders: Indices, work: Workspace
+) -> int:
+    """Keep in orders[0] the arrivals of a maximum matching that prefers low degrees, and return their number.
+
+    The sets of arrivals that can be matched form a matroid, so it is optimal to admit them by degree.
+    """
+    order, by_degree, starts, kept = orders[0, :rows], orders[1, :rows], orders[2], orders[2]
     for rank in range(len(starts)):
         starts[rank] = 0
     for position in order:
@@ -146,5 +151,15 @@ def _sort_by_degree(profile: Ints, degree_rank: Ints, order: Indices, starts: In
     for rank in range(1, len(starts)):
         starts[rank] += starts[rank - 1]
     for position in order:
-        out[starts[degree_rank[profile[position]]]] = position
+        by_degree[starts[degree_rank[profile[position]]]] = position
         starts[degree_rank[profile[position]]] += 1
+    _point_rows(graph, profile, by_degree, work)
+    greedy(rows, wide(0), graph.word, graph.bits, order[:0], work)  # with no columns: the empty matching
+    augment_in_order(rows, resources, wide(NOTHING), graph.word, graph.bits, work)
+    for row in range(rows):
+        kept[by_degree[row]] = work.mate[row] >= 0
+    rows = 0
+    for position in order:
+        order[rows] = position
+        rows += wide(kept[position])
+    return rows

@@ -67,8 +67,8 @@ def ts(h: int, m: int) -> Instance:
     private = tuple(f"c{i}" for i in range(h))
     for i, own in enumerate(private):
         arrivals.append(Arrival(f"intruder{i}", (State("present", HALF, (own,)),)))
-        arrivals.append(Arrival(f"hub{i}", (State("home", HALF, (own, *columns)), State("away", HALF, columns))))
-    return Instance(tuple(arrivals), private + columns)
+        arrivals.append(Arrival(f"hub{i}", (State("home", HALF, (*columns, own)), State("away", HALF, columns))))
+    return Instance(tuple(arrivals), columns + private)
 
 
 def lower_bound(k: int, h: int) -> Instance:
