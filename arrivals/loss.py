@@ -19,8 +19,10 @@ from arrivals.marginals import (
     marginal_sample_count,
     marginals_from,
     sample_benchmark,
+    unmet_by_benchmark,
+    unmet_states,
 )
-from arrivals.menu_rules import MenuRule, Menus, build_menus, uniform
+from arrivals.menu_rules import MenuRule, Menus, build_menus, laws_of, uniform
 from arrivals.menu_sampling import banked
 from arrivals.menu_tables import CountedRules, MenuTable, tabulate
 from arrivals.sampling import Batch, Design
@@ -45,12 +47,14 @@ class Losses:
     losses: tuple[Quantity, ...]
     ranking: Sampled | None = None
     leads: tuple[Sampled, ...] = ()
+    warnings: tuple[str, ...] = ()  # about states that sampling never met
 
 
 class Experiment:
     """An instance and a benchmark, on which rules are measured. The marginals are found when a rule first needs them.
 
-    With `paper`, menus come from banks, `top` breaks ties at random, and errors treat E ν(G) as known.
+    With `paper`, menus come from banks, every rule keeps a neighbourhood of at most k edges whole, `top` breaks ties
+    at random, and errors treat E ν(G) as known.
     """
 
     def __init__(
@@ -71,49 +75,72 @@ class Experiment:
         )
         self.marginal_samples = marginal_sample_count(instance, benchmark, marginal_samples)
         self.paper, self.seed, self.threads, self.progress = paper, seed, threads, progress
+        self._draws: tuple[Draws, Quantity] | None = None
+        self._rules: CountedRules | None = None
 
-    @cached_property
+    def prepare(self) -> "Experiment":
+        """Find the marginals now, so that copies of the experiment need not."""
+        _ = self.marginals if self.benchmark == "uniform" else self._counted_rules()
+        return self
+
+    # Not cached properties: in Python 3.11 those hold one lock for all experiments.
     def _sampled_benchmark(self) -> tuple[Draws, Quantity]:
-        return sample_benchmark(
-            self.instance, self.benchmark, self.marginal_samples, self.seed, self.progress, self.threads
-        )
+        if self._draws is None:
+            self._draws = sample_benchmark(
+                self.instance, self.benchmark, self.marginal_samples, self.seed, self.progress, self.threads
+            )
+        return self._draws
+
+    def _counted_rules(self) -> CountedRules:
+        if self._rules is None:
+            draws, rng = self._sampled_benchmark()[0], np.random.default_rng(int(stream(self.seed, "ties")))
+            self._rules = CountedRules(
+                self.layout, draws.hits, draws.met, rng.random(self.layout.edges) if self.paper else None
+            )
+        return self._rules
 
     @cached_property
     def marginals(self) -> Marginals:
         if self.benchmark == "uniform":
             return benchmark_marginals(self.instance, "uniform", progress=self.progress)
-        return marginals_from(self.instance, *self._sampled_benchmark)
-
-    @cached_property
-    def _counted_rules(self) -> CountedRules:
-        draws = self._sampled_benchmark[0]
-        ties = np.random.default_rng(int(stream(self.seed, "ties"))).random(self.layout.edges) if self.paper else None
-        return CountedRules(self.layout, draws.hits, draws.met, ties)
+        return marginals_from(self.instance, *self._sampled_benchmark())
 
     @cached_property
     def _exact_full(self) -> Fraction:
         return exact_full(self.instance, self.progress)
 
+    @property
+    def largest_degree(self) -> int:
+        return int(self.layout.degrees.max(initial=0))
+
     def menus(self, k: int, rule: str | MenuRule) -> Menus:
+        """The rule's exact laws."""
+        degrees = self.layout.degrees.tolist()
+        even = {degree: uniform([Fraction(0)] * degree, k) for degree in set(degrees)}
         if rule == "uniform":
-            laws = tuple(uniform([Fraction(0)] * degree, k) for degree in self.layout.degrees.tolist())
-            return Menus(self.instance, "uniform", k, laws)
-        return build_menus(self.marginals, k, rule, progress=self.progress)
+            return Menus(self.instance, "uniform", k, tuple(even[degree] for degree in degrees))
+        menus = build_menus(self.marginals, k, rule, progress=self.progress)
+        if self.paper and rule == "sim":
+            laws = (even[degree] if degree <= k else law for degree, law in zip(degrees, laws_of(menus), strict=True))
+            return Menus(self.instance, "sim", k, tuple(laws))
+        return menus
 
     def table(self, k: int, rule: str | MenuRule) -> MenuTable:
-        layout = self.layout
         if rule == "uniform":
-            table = CountedRules(layout, np.zeros(layout.edges, np.int64), np.zeros(layout.states, np.int64)).table(
-                "uniform", k
-            )
+            nothing = np.zeros(self.layout.edges, np.int64), np.zeros(self.layout.states, np.int64)
+            table = (self._rules or CountedRules(self.layout, *nothing)).table("uniform", k)
         elif callable(rule) or self.benchmark == "uniform":
             table = tabulate(self.menus(k, rule))
         else:
-            table = self._counted_rules.table(rule, k)
+            table = self._counted_rules().table(rule, k, keep_short=self.paper)
         return banked(table, BANK, stream(self.seed, "banks")) if self.paper else table
 
     def keeps_everything(self, k: int, rule: str | MenuRule) -> bool:
-        return rule in ("varopt", "top", "uniform") and bool(k >= self.layout.degrees.max(initial=0))
+        return k >= self.largest_degree and not callable(rule) and (self.paper or rule != "sim")
+
+    def _unmet_by_benchmark(self, choices: Sequence[Choice]) -> tuple[str, ...]:
+        needed = any(rule != "uniform" and not self.keeps_everything(k, rule) for k, rule in choices)
+        return tuple(unmet_by_benchmark(self.instance, self._draws[0])) if needed and self._draws else ()
 
     def exact(self, choices: Sequence[Choice]) -> Losses:
         """By enumeration. If the marginals are sampled, these are the exact losses of the menus built from them."""
@@ -123,15 +150,16 @@ class Experiment:
             full if self.keeps_everything(*choice) else exact_retained(self.menus(*choice), self.progress)
             for choice in choices
         )
-        return Losses(Exact(full), tuple(Exact(1 - size / full) for size in kept))
+        losses = tuple(Exact(1 - size / full) for size in kept)
+        return Losses(Exact(full), losses, warnings=self._unmet_by_benchmark(choices))
 
     def sampled(self, choices: Sequence[Choice], samples: int, *, ranking: bool = False) -> Losses:
         """On profiles that the marginals have not seen. A choice's result does not depend on the other choices."""
-        layout = self.layout
+        layout, met = self.layout, np.zeros(self.layout.states, bool)
         menus = [None if self.keeps_everything(*each) else ColumnMenus(layout, self.table(*each)) for each in choices]
 
         def measure(batch: Batch) -> Counts:
-            realized, key = Realizations(layout, batch.profiles), stream(batch.key, "menus")
+            realized, key = Realizations(layout, batch.profiles, met), stream(batch.key, "menus")
             full = realized.full
             online = (ranking_matchings(layout, batch) >= 0).sum(axis=1) if ranking else full
             kept = [full if each is None else realized.retained(each, key, batch.first) for each in menus]
@@ -152,6 +180,9 @@ class Experiment:
                 f"{self.instance.name}: nothing could be matched in {samples:,} samples, so the loss is undefined; "
                 "check the instance, or raise --samples"
             )
+        unmet = unmet_states(
+            self.instance, met, samples, "the loss and its error leave them out; raise --samples to meet them"
+        )
 
         def ratio(sums: list[int]) -> Sampled:
             own, own_squares, products = sums
@@ -169,7 +200,13 @@ class Experiment:
             tuple(losses),
             ratio(online) if ranking else None,
             tuple(map(ratio, rest[len(menus) :])),
+            (*self._unmet_by_benchmark(choices), *unmet),
         )
+
+
+def paper_sample_counts(k: int, many_hubs: bool = False) -> tuple[int, int]:
+    """The paper's N_z and N_ev. `many_hubs` is its family MH_k."""
+    return [(3000, 1500), (2000, 1200), (1200, 800)][(k >= 48) + many_hubs]
 
 
 def _sums(full: Counts, rows: Counts) -> Counts:

@@ -15,7 +15,7 @@ from arrivals.uniform_benchmark import Enumeration, enumerate_benchmark, why_too
 from bounds.quantity import Exact, Quantity
 from bounds.rational import read_whole
 from bounds.runtime.errors import TooLargeError, look_up, quoted, warn
-from bounds.runtime.jit import Counts, Floats, Ints, kernel
+from bounds.runtime.jit import Counts, Flags, Floats, Ints, kernel
 from bounds.runtime.progress import Progress, silent
 from bounds.runtime.streams import Key, stream
 
@@ -75,7 +75,10 @@ def benchmark_marginals(
     benchmark = choose_benchmark(instance, benchmark)
     if benchmark == "uniform":
         return _exact(instance, progress)
-    return marginals_from(instance, *sample_benchmark(instance, benchmark, samples, seed, progress))
+    draws, total = sample_benchmark(instance, benchmark, samples, seed, progress)
+    for message in unmet_by_benchmark(instance, draws):
+        warn(message)
+    return marginals_from(instance, draws, total)
 
 
 def choose_benchmark(instance: Instance, benchmark: str | Benchmark | None) -> str | Benchmark:
@@ -147,13 +150,24 @@ def sample_benchmark(
         size = np.empty((len(matched), 1))
         _count(profiles, matched, met, hits, size)
         sizes.add(size)
-    unmet = np.flatnonzero((met == 0) & (layout.occurrences > 0) & (np.diff(layout.edge_start) > 0))
-    if len(unmet):
-        warn(
-            f"{instance.name}: {len(unmet)} of the states, such as {quoted(instance.endpoints[unmet[0]])}, never "
-            f"occurred in {samples:,} samples, so their marginals are taken as 0; raise --marginal-samples to meet them"
-        )
     return Draws(design, key, own, met, hits), sizes.estimates(samples)[0]
+
+
+def unmet_by_benchmark(instance: Instance, draws: Draws) -> list[str]:
+    consequence = "their marginals are taken as 0; raise --marginal-samples to meet them"
+    return unmet_states(instance, draws.met > 0, draws.design.samples, consequence)
+
+
+def unmet_states(instance: Instance, met: Flags, samples: int, consequence: str) -> list[str]:
+    """A warning, if some state that has neighbours never occurred."""
+    layout = layout_of(instance)
+    unmet = np.flatnonzero(~met & (layout.occurrences > 0) & (layout.degrees > 0))
+    if not len(unmet):
+        return []
+    return [
+        f"{instance.name}: {len(unmet)} of the states, such as {quoted(instance.endpoints[unmet[0]])}, never "
+        f"occurred in {samples:,} samples, so {consequence}"
+    ]
 
 
 @kernel

@@ -7,8 +7,11 @@ from arrivals.layout import offsets
 from arrivals.menu_rules import Menus
 from arrivals.menu_tables import BANKED, EVEN, LISTED, PIVOTAL, SIMULATED, MenuTable, longest_menus, tabulate
 from arrivals.sampling import Batch
+from bounds.runtime.errors import TooLargeError
 from bounds.runtime.jit import Floats, Ints, kernel, scratch
 from bounds.runtime.streams import Key, below, branch, stream, uniform
+
+MAX_BANK_SLOTS = 50_000_000
 
 
 class MenuSampler:
@@ -25,6 +28,11 @@ class MenuSampler:
 def banked(table: MenuTable, size: int, key: Key) -> MenuTable:
     """The law that picks uniformly from `size` menus, which are drawn once for each state."""
     longest, is_random = longest_menus(table), table.split < table.start[1:]
+    if (slots := size * len(longest) * int(longest.max(initial=1))) > MAX_BANK_SLOTS:
+        raise TooLargeError(
+            f"protocol: banks of {size} menus would hold {slots:,} entries, past the limit of {MAX_BANK_SLOTS:,}; "
+            "use fresh menus"
+        )
     states = np.arange(len(longest), dtype=np.int32)
     drawn = _padded(table, np.tile(states[is_random], (size, 1)), key, 0, int(longest.max(initial=1)))
     start = offsets(np.where(is_random, size * longest, longest).astype(np.int32))

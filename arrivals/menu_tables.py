@@ -110,12 +110,14 @@ class CountedRules:
         )
         return np.where(certain, 1.0, shares)
 
-    def table(self, rule: str, k: int) -> MenuTable:
+    def table(self, rule: str, k: int, *, keep_short: bool = False) -> MenuTable:
+        """With `keep_short`, `sim` too keeps the whole of a neighbourhood of at most k edges."""
         layout, state = self.layout, self.layout.edge_state
         if rule == "sim":
             running = np.concatenate(([0], np.cumsum(self.hits)))
             weight = (running[1:] - running[layout.edge_start[state]]) / self.met[state]
-            used, certain = self.hits > 0, np.zeros(layout.edges, bool)
+            certain = (layout.degrees[state] <= k) & keep_short
+            used = certain | (self.hits > 0)
             kind, picks = np.full(layout.states, SIMULATED), np.full(layout.states, k)
         else:
             weight = self.inclusion(rule, k)

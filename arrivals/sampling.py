@@ -92,9 +92,15 @@ class Design:
 
     @classmethod
     def compiled(cls, layout: Layout, samples: int, threads: int | None) -> "Design":
-        """Random profiles for the bit-set kernels, whose time follows the chunks and not the edges."""
+        """Random profiles for the bit-set kernels, whose time follows the chunks more than the edges."""
         chunks = float(layout.occurrences @ np.diff(layout.adjacency.start))
-        return cls(layout, 1 + layout.positions + round(chunks), samples, np.ones(1), threads=threads)
+        return cls(
+            layout,
+            1 + layout.positions + round(chunks) + layout.sample_cost() // 8,
+            samples,
+            np.ones(1),
+            threads=threads,
+        )
 
     @classmethod
     def stratified(

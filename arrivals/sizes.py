@@ -7,20 +7,20 @@ from arrivals.bitsets import Adjacency, Indices, wide
 from arrivals.layout import Layout
 from arrivals.menu_sampling import draw_menus, menu_scratch
 from arrivals.menu_tables import MenuTable, longest_menus
-from bounds.runtime.jit import Counts, Ints, kernel, scratch
+from bounds.runtime.jit import Counts, Flags, Ints, kernel, scratch
 from bounds.runtime.streams import Key, branch
 
 
 class Realizations:
-    """A batch of profiles, with ν(G) for each in `full`."""
+    """A batch of profiles, with ν(G) for each in `full`. The states that occur are flagged in `met`."""
 
-    def __init__(self, layout: Layout, profiles: Ints) -> None:
+    def __init__(self, layout: Layout, profiles: Ints, met: Flags) -> None:
         self.layout, self.work = layout, bit_workspace(layout.positions, layout.resources)
         # Each profile's present states, those of low degree first: a greedy pass then leaves little to repair.
         self.states, self.present = np.empty_like(profiles), np.empty(len(profiles), np.int32)
         self.full = np.empty(len(profiles), np.int64)
         starts = scratch(np.uint32, int(layout.degree_rank.max(initial=0)) + 2)
-        _by_degree(profiles, layout.degree_rank, starts, self.states, self.present)
+        _by_degree(profiles, layout.degree_rank, starts, self.states, self.present, met)
         _full(layout.compact_adjacency, layout.resources, self.states, self.present, self.work, self.full)
 
     def retained(self, menus: "ColumnMenus", key: Key, first: int) -> Counts:
@@ -41,13 +41,15 @@ class ColumnMenus:
 
 
 @kernel
-def _by_degree(profiles: Ints, degree_rank: Ints, starts: Indices, states: Ints, present: Ints) -> None:
+def _by_degree(profiles: Ints, degree_rank: Ints, starts: Indices, states: Ints, present: Ints, met: Flags) -> None:
     for sample in range(len(profiles)):
         for rank in range(len(starts)):
             starts[rank] = 0
         for state in profiles[sample]:
             if state >= 0:
                 starts[degree_rank[state] + 1] += 1
+                if not met[state]:  # threads share the flags, so write seldom
+                    met[state] = True
         for rank in range(1, len(starts)):
             starts[rank] += starts[rank - 1]
         present[sample] = starts[len(starts) - 1]

@@ -1,5 +1,177 @@
 """`loss`, `menus`, `reproduce` and `sweep`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from bounds.runtime.errors import InputError
+from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, Presence, Seed, Source, option
+from menulab.terminal import complain, printable, show, show_json
+
 app = typer.Typer()
+
+Threads = Annotated[int | None, option("N", "The most threads to use.  [default: all cores]")]
+
+
+def _written(*paths: str | None) -> None:
+    for path in filter(None, paths):
+        print(printable(f"Written to {path}"))
+
+
+@contextmanager
+def _resumable(out: str | None) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        if out is not None:
+            complain("interrupted", f"the finished cells are in {out}; run the same command to go on")
+        raise
+
+
+@app.command()
+def loss(
+    source: Source,
+    k: Annotated[
+        str | None, typer.Option("--k", metavar="LIST", help="Menu sizes, like 1,2,4 or 1-8.  [default: 1,2,4,8]")
+    ] = None,
+    rule: Annotated[str, option("LIST", "Menu rules: varopt, sim, top, uniform.")] = "varopt",
+    benchmark: Benchmark = None,
+    samples: Annotated[int | None, option("N", "Profiles on which the loss is measured.  [default: by size]")] = None,
+    marginal_samples: MarginalSamples = None,
+    exact: Annotated[bool, typer.Option("--exact", help="List every outcome instead of sampling.")] = False,
+    protocol: Annotated[str, option("NAME", "fresh, or paper for its sample counts, banks and errors.")] = "fresh",
+    target: Annotated[str | None, option("LOSS", "Find the smallest k whose loss is below this.")] = None,
+    confidence: Annotated[str, option("P", "The confidence in a smallest k.")] = "0.95",
+    baseline: Annotated[str | None, option("NAME", "ranking: compare with online RANKING.")] = None,
+    arrivals: Arrivals = None,
+    presence: Presence = None,
+    out: Annotated[str | None, option("CSV", "Write the rows to this file.")] = None,
+    plot: Annotated[str | None, option("SVG", "Draw the loss against k in this file.")] = None,
+    threads: Threads = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Measure what menus of size k lose, or find the k that is enough."""
+    from menulab import losses
+    from menulab.display import experiments as display
+
+    if plot is not None and not plot.lower().endswith(".svg"):
+        raise InputError(f"{plot}: the plot is written as SVG; end the name in .svg")
+    losses.require_output(plot, source)
+    result = losses.loss(
+        source,
+        k,
+        rule=rule,
+        benchmark=benchmark,
+        samples=samples,
+        marginal_samples=marginal_samples,
+        exact=exact,
+        protocol=protocol,
+        target=target,
+        confidence=confidence,
+        baseline=baseline,
+        arrivals=arrivals,
+        presence=presence,
+        out=out,
+        threads=threads,
+        seed=seed,
+    )
+    if plot is not None:
+        from menulab.plots.experiments import loss_curve, save_svg
+
+        save_svg(partial(loss_curve, result), Path(plot))
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.loss_report(result))
+        _written(out, plot)
+
+
+@app.command()
+def menus(
+    source: Source,
+    k: Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")],
+    rule: Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")] = "varopt",
+    benchmark: Benchmark = None,
+    marginal_samples: MarginalSamples = None,
+    arrivals: Arrivals = None,
+    presence: Presence = None,
+    out: Annotated[str | None, option("CSV", "Write every state-edge to this file.")] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Export a rule: the chance that each menu has each resource."""
+    from menulab import losses
+    from menulab.display import experiments as display
+
+    result = losses.menus(
+        source,
+        k,
+        rule=rule,
+        benchmark=benchmark,
+        marginal_samples=marginal_samples,
+        arrivals=arrivals,
+        presence=presence,
+        out=out,
+        seed=seed,
+    )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.menu_export(result))
+        _written(out)
+
+
+@app.command()
+def reproduce(
+    part: Annotated[
+        str | None, typer.Argument(metavar="[PART]", help="table, figures, hubs or selector.  [default: all]")
+    ] = None,
+    out: Annotated[str | None, option("DIR", "Write CSV files and plots here, and keep finished cells.")] = None,
+    family: Annotated[list[str] | None, option("NAME", "Only this family, such as MH_4. May be repeated.")] = None,
+    max_k: Annotated[int, option("K", "Only menu sizes up to this.")] = 64,
+    runs: Annotated[int, option("N", "Independent runs for the table and the selector.")] = 8,
+    threads: Threads = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Run the paper's experiments, beside its published values."""
+    from menulab import reproduction
+    from menulab.display import experiments as display
+
+    with _resumable(out):
+        result = reproduction.reproduce(
+            part, out=out, family=family, max_k=max_k, runs=runs, threads=threads, seed=seed
+        )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.reproduction(result))
+        _written(out)
+
+
+@app.command()
+def sweep(
+    spec: Annotated[str, typer.Argument(metavar="SPEC", help="A TOML file with the grid.")],
+    out: Annotated[str, option("DIR", "Keep the cells and write sweep.csv here.")],
+    scheduler: Annotated[str | None, option("ADDRESS", "Run on this Dask scheduler.  [default: local threads]")] = None,
+    threads: Threads = None,
+    seed: Annotated[int, option("N", "The seed, where the file gives none.")] = 0,
+    as_json: Json = False,
+) -> None:
+    """Measure the loss over a grid, and go on where a run stopped."""
+    from menulab import sweeps
+    from menulab.display import experiments as display
+
+    with _resumable(out):
+        result = sweeps.sweep(spec, out, scheduler=scheduler, threads=threads, seed=seed)
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.sweep(result))
+        _written(str(Path(out) / sweeps.TABLE))
+    raise typer.Exit(1 if result.failed else 0)

@@ -1,0 +1,110 @@
+"""Which k is enough: for a target loss, or to beat online RANKING."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from statistics import NormalDist
+
+from arrivals.loss import Experiment, Losses
+from arrivals.marginals import name_of
+from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule
+from bounds.quantity import Quantity, Sampled
+from bounds.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One k that a search tried: its loss, and the verdict on its being enough."""
+
+    k: int
+    loss: Quantity
+    verdict: Verdict
+
+    def to_json(self) -> dict[str, object]:
+        return {"k": self.k, "loss": self.loss.to_json(), "verdict": self.verdict.value}
+
+
+@dataclass(frozen=True)
+class Enough:
+    """The smallest k shown to be enough for a rule, or None. `trials` ascend in k."""
+
+    rule: str
+    k: int | None
+    trials: tuple[Trial, ...]
+
+    @property
+    def too_small(self) -> int:
+        """The largest k shown not to be enough, or 0. Between it and `k` the samples could not tell."""
+        return max((trial.k for trial in self.trials if trial.verdict is Verdict.REFUTED), default=0)
+
+    def to_json(self) -> dict[str, object]:
+        trials = [trial.to_json() for trial in self.trials]
+        return {"rule": self.rule, "k": self.k, "too_small": self.too_small, "trials": trials}
+
+
+def enough_for_target(
+    experiment: Experiment, rule: str | MenuRule, target: float, confidence: float, looks: Sequence[int]
+) -> Enough:
+    """A k that the first of the sample counts `looks` leaves undecided is measured again with the next."""
+    quantile = _quantile(confidence, _largest_k(experiment, rule) * len(looks))
+
+    def judge(k: int) -> Trial:
+        for samples in looks:
+            measured = experiment.sampled([(k, rule)], samples)
+            loss = measured.losses[0]
+            if not isinstance(loss, Sampled):
+                return Trial(k, loss, Verdict.PROVED)
+            verdict = _is_positive(target - loss.value, loss, measured, quantile)
+            if verdict is not Verdict.UNDECIDED:
+                break
+        return Trial(k, loss, verdict)
+
+    return _bisect(experiment, rule, judge)
+
+
+def enough_to_beat_ranking(experiment: Experiment, rule: str | MenuRule, confidence: float, samples: int) -> Enough:
+    quantile = _quantile(confidence, _largest_k(experiment, rule))
+
+    def judge(k: int) -> Trial:
+        measured = experiment.sampled([(k, rule)], samples, ranking=True)
+        return Trial(
+            k, measured.losses[0], _is_positive(measured.leads[0].value, measured.leads[0], measured, quantile)
+        )
+
+    return _bisect(experiment, rule, judge)
+
+
+def exactly_enough(experiment: Experiment, rule: str | MenuRule, is_enough: Callable[[Quantity], bool]) -> Enough:
+    """Try k = 1, 2, … by enumeration."""
+    trials = []
+    for k in range(1, _largest_k(experiment, rule) + 1):
+        loss = experiment.exact([(k, rule)]).losses[0]
+        trials.append(Trial(k, loss, Verdict.exactly(is_enough(loss))))
+        if trials[-1].verdict.holds:
+            return Enough(name_of(rule), k, tuple(trials))
+    return Enough(name_of(rule), None, tuple(trials))
+
+
+def _largest_k(experiment: Experiment, rule: str | MenuRule) -> int:
+    return MAX_SIMULATIONS if rule == "sim" else max(1, experiment.largest_degree)
+
+
+def _quantile(confidence: float, tests: int) -> float:
+    """The risk is shared among every test that the search might make, on both sides."""
+    return -NormalDist().inv_cdf((1 - confidence) / (2 * tests))
+
+
+def _is_positive(gap: float, noisy: Sampled, measured: Losses, quantile: float) -> Verdict:
+    # The second term, as in Wilson's interval, allows for lost matches too rare to have shown in the error.
+    margin = quantile * noisy.se + quantile**2 / (noisy.samples * measured.full.value)
+    return Verdict.from_samples(surely_true=gap > margin, surely_false=gap < -margin)
+
+
+def _bisect(experiment: Experiment, rule: str | MenuRule, judge: Callable[[int], Trial]) -> Enough:
+    """Double k, then halve the gap. This takes the loss to fall as k grows."""
+    largest, trials = _largest_k(experiment, rule), []
+    low, high = 0, None
+    while low < (largest if high is None else high - 1):
+        k = min(max(1, 2 * low), largest) if high is None else (low + high) // 2
+        trials.append(judge(k))
+        low, high = (low, k) if trials[-1].verdict.holds else (k, high)
+    return Enough(name_of(rule), high, tuple(sorted(trials, key=lambda trial: trial.k)))

@@ -1,0 +1,186 @@
+"""What `loss`, `menus`, `reproduce` and `sweep` show."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from arrivals.enough import Enough
+from bounds.quantity import Quantity, Sampled
+from menulab.comparison import Cell
+from menulab.display.parts import Part, findings, line, table
+
+if TYPE_CHECKING:
+    from menulab.losses import LossReport, MenuExport
+    from menulab.reproduction import Reproduction
+    from menulab.sweeps import Sweep
+
+MOST_MENU_ROWS = 20
+MOST_SWEEP_ROWS = 40
+
+
+def _loss(loss: Quantity) -> str:
+    if isinstance(loss, Sampled) and loss.value == loss.se == 0:
+        return f"none in {loss.samples:,}"
+    return f"{loss.value:.1e} ± {loss.se:.0e}" if isinstance(loss, Sampled) and 0 < loss.value < 1e-4 else str(loss)
+
+
+def loss_report(result: "LossReport") -> Iterator[Part]:
+    yield line(repr(result.instance), "bold")
+    if result.benchmark is not None:
+        how = "exact" if result.marginal_samples is None else f"from {result.marginal_samples:,} samples"
+        yield line(f"Benchmark: {result.benchmark}, marginals {how}")
+    if isinstance(result.full, Sampled):
+        menus = "the paper's banks and errors" if result.protocol == "paper" else "fresh menus"
+        yield line(f"E ν(G) = {result.full}, on {result.full.samples:,} profiles with {menus}")
+    else:
+        yield line(f"E ν(G) = {result.full}, exact")
+    bounded = result.rows[0].lower_bound is not None
+    headers = ["rule", ">k", ">loss", *[">lead over RANKING"] * bool(result.ranking), *[">best rule"] * bounded]
+    rows = []
+    for row in result.rows:
+        rows.append([row.rule, f"{row.k:,}", _loss(row.loss), *([str(row.lead)] if row.lead else [])])
+        if row.lower_bound and row.upper_bound:
+            rows[-1].append(f"{row.lower_bound.value:.4f} to {row.upper_bound.value:.4f}")
+    yield from table("Loss, 1 − E ν(H)/E ν(G)", headers, rows)
+    sure = f"with {100 * result.confidence:g}% confidence"
+    if result.ranking is not None:
+        yield from (Text(), line(f"Online RANKING keeps {result.ranking} of E ν(G)", "bold"))
+        for each in result.beats_ranking:
+            if each.k is None:
+                yield line(f"{each.rule} is not shown to beat it at any k up to {each.trials[-1].k:,}")
+            else:
+                yield line(f"{each.rule} beats it from k = {each.k:,}, {sure}{_doubt(each)}")
+    if result.target is not None:
+        yield from (Text(), line(f"For a loss below {result.target:g}", "bold"))
+        for each in result.enough:
+            if each.k is None:
+                yield line(f"{each.rule}: no k up to {each.trials[-1].k:,} is shown to be enough")
+            else:
+                found = next(trial.loss for trial in each.trials if trial.k == each.k)
+                how = sure if any(isinstance(trial.loss, Sampled) for trial in each.trials) else "exactly"
+                yield line(f"{each.rule}: k = {each.k:,} is enough, {how} (loss {_loss(found)}){_doubt(each)}")
+
+
+def _doubt(found: Enough) -> str:
+    if found.k is None or found.too_small + 1 >= found.k:
+        return ""
+    return f"; k = {found.too_small + 1:,} may do, and more --samples would tell"
+
+
+def menu_export(result: "MenuExport") -> Iterator[Part]:
+    total, rows = result.marginals.total, result.rows
+    yield line(repr(result.menus.instance), "bold")
+    how = f"from {total.samples:,} samples" if isinstance(total, Sampled) else "exact"
+    yield line(f"Benchmark: {result.marginals.benchmark}, marginals {how}")
+    shown = (
+        (arrival, state, to, f"{float(z):.4f}", f"{float(p):.4f}") for arrival, state, to, z, p in rows[:MOST_MENU_ROWS]
+    )
+    yield from table(
+        f"Menus: {result.menus.rule}, k = {result.menus.k:,}",
+        ("arrival", "state", "resource", ">z", ">inclusion"),
+        shown,
+    )
+    if len(rows) > MOST_MENU_ROWS:
+        yield line(f"… and {len(rows) - MOST_MENU_ROWS:,} more state-edges", "dim")
+
+
+def _beside(title: str, cells: Sequence[Cell], scale: float, digits: int, *, with_rule: bool = False) -> Iterator[Part]:
+    """One row for each published value. A cell's ± is its spread between runs, or the error of its one run."""
+    benchmarks = list(dict.fromkeys(cell.benchmark for cell in cells))
+    rows: dict[tuple[str, ...], dict[str, Cell]] = {}
+    for cell in cells:
+        rows.setdefault((cell.family, str(cell.k), *[cell.rule] * with_rule), {})[cell.benchmark] = cell
+
+    def ours(cell: Cell) -> Iterator[Text]:
+        noise = cell.loss.se if cell.spread is None else cell.spread
+        style = "yellow" if cell.agrees is False else ""
+        yield line(f"{scale * cell.loss.value:.{digits}f}±{scale * noise:.{digits}f}", style)
+        yield line("" if cell.difference is None else f"{cell.difference:+.1f}{' ' if cell.agrees else '*'}", style)
+
+    def theirs(row: dict[str, Cell]) -> str:
+        values = dict.fromkeys((cell.published, cell.published_se) for cell in row.values())
+        return " → ".join(
+            f"{scale * value:.{digits}f}" + ("" if se is None else f"±{scale * se:.{digits}f}")
+            for value, se in values
+            if value is not None
+        )
+
+    headers = [
+        "family",
+        ">k",
+        *["rule"] * with_rule,
+        ">published",
+        *(each for name in benchmarks for each in (f">{name}", ">Δ")),
+    ]
+    yield from table(
+        title,
+        headers,
+        ((*key, theirs(row), *(t for cell in row.values() for t in ours(cell))) for key, row in rows.items()),
+    )
+
+
+def _causes(cells: Sequence[Cell]) -> Iterator[Part]:
+    counts = Counter(cell.benchmark for cell in cells if cell.agrees is not None)
+    agreeing = Counter(cell.benchmark for cell in cells if cell.agrees)
+    if counts:
+        yield line("Agree: " + ", ".join(f"{agreeing[name]} of {count} under {name}" for name, count in counts.items()))
+    groups: dict[tuple[str, str], dict[str, list[str]]] = {}
+    for cell in cells:
+        if cell.cause:
+            groups.setdefault((cell.benchmark, cell.cause), {}).setdefault(cell.family, []).append(
+                f"{cell.rule} {cell.k}"
+            )
+    for (benchmark, cause), families in sorted(groups.items()):
+        yield line(f"* {benchmark}, {cause}", "yellow")
+        yield from (line(f"    {family}: {', '.join(members)}") for family, members in families.items())
+
+
+def reproduction(result: "Reproduction") -> Iterator[Part]:
+    yield line("Ours are means over runs of the paper's protocol, ± the spread between runs.")
+    yield line("Δ is the difference in standard errors; * is past both 15% and 3 errors.")
+    if result.cells:
+        yield from _beside(
+            f"The table: loss × 1000, over {result.cells[0].runs} runs", result.cells, 1000, 1, with_rule=True
+        )
+        yield from _causes(result.cells)
+    if result.figures:
+        sizes = [k for k in dict.fromkeys(cell.k for cell in result.figures) if k & (k - 1) == 0]
+        rows: dict[tuple[str, str], list[str]] = {}
+        for cell in result.figures:
+            if cell.k in sizes:
+                rows.setdefault((cell.family, cell.benchmark), []).append(f"{cell.k * cell.loss.value:.3f}")
+        if result.one_hub:
+            rows = {("NC", "exact"): [f"{k * loss.value:.3f}" for k, loss in result.one_hub if k in sizes]} | rows
+        headers = ("family", "benchmark", *(f">k={k}" for k in sizes))
+        yield from table(
+            "The figures: k × loss of VarOpt, one run", headers, ((*key, *row) for key, row in rows.items())
+        )
+        yield from _causes(result.figures)
+    if result.hubs:
+        yield from _beside("The number of hubs: k × loss of VarOpt, one run", result.hubs, result.hubs[0].k, 3)
+        yield from _causes(result.hubs)
+    if result.selector:
+        yield from _beside("The selector: loss × 1000 of VarOpt", result.selector, 1000, 1)
+        yield from _causes(result.selector)
+    if result.claims:
+        yield from findings("What the paper says in words, judged at three standard errors", result.claims)
+
+
+def sweep(result: "Sweep") -> Iterator[Part]:
+    cells, names = len(result.rows), list(dict.fromkeys(["source", *result.varying, "k", "rule"]))
+    computed = cells - result.reused - result.failed
+    yield line(f"{cells:,} cells: {computed:,} computed, {result.reused:,} reused, {result.failed:,} failed", "bold")
+    rows = (
+        (
+            *("" if row.settings[name] is None else str(row.settings[name]) for name in names),
+            _loss(row.loss) if row.loss else "failed",
+        )
+        for row in result.rows[:MOST_SWEEP_ROWS]
+    )
+    yield from table("Loss, 1 − E ν(H)/E ν(G)", (*names, ">loss"), rows)
+    if cells > MOST_SWEEP_ROWS:
+        yield line(f"… and {cells - MOST_SWEEP_ROWS:,} more cells", "dim")
+    for error, count in Counter(row.error for row in result.rows if row.error).most_common(MOST_SWEEP_ROWS):
+        yield line(f"{count:,} failed: {error}", "red")

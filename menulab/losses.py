@@ -1,0 +1,271 @@
+"""`loss` and `menus`: what short menus lose on an instance, and the menus themselves."""
+
+import os
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from arrivals.benchmarks import Benchmark
+from arrivals.enough import Enough, enough_for_target, enough_to_beat_ranking, exactly_enough
+from arrivals.hub_bounds import as_hub_instance
+from arrivals.instance import Instance, layout_of
+from arrivals.loss import Choice, Experiment
+from arrivals.marginals import Marginals, benchmark_marginals, name_of
+from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule, Menus, build_menus, read_rule
+from arrivals.sources import Source, load
+from bounds.quantity import Exact, Quantity, Sampled
+from bounds.rational import Number, read_number, short_text
+from bounds.runtime.atomic import require_writable
+from bounds.runtime.errors import InputError, TooLargeError, look_up, warn
+from bounds.runtime.progress import Progress
+from menulab.loss_settings import Rules, Sampling, Sizes, read_rules, read_sizes, read_threads
+from menulab.progress_bar import reporting
+from menulab.spreadsheet import QUANTITY_COLUMNS, columns_of, write_csv
+
+__all__ = ["LossReport", "LossRow", "MenuExport", "loss", "menus"]
+
+DEFAULT_SIZES = (1, 2, 4, 8)
+# A search for the target may take these multiples of the default number of samples.
+LOOKS = (1, 4, 16)
+# Rows × state-edges: the menus of all rows are in memory at once.
+MAX_TABLE_ENTRIES = 10**8
+
+
+@dataclass(frozen=True)
+class LossRow:
+    """The loss of one rule at one k. On a hub instance, the best rule's loss lies between the two bounds."""
+
+    k: int
+    rule: str
+    loss: Quantity
+    lead: Sampled | None = None  # the ratio to E ν(G), minus that of RANKING on the same profiles
+    lower_bound: Quantity | None = None
+    upper_bound: Quantity | None = None
+
+    def to_json(self) -> dict[str, object]:
+        extras = {"lead": self.lead, "lower_bound": self.lower_bound, "upper_bound": self.upper_bound}
+        given = {name: value.to_json() for name, value in extras.items() if value is not None}
+        return {"k": self.k, "rule": self.rule, "loss": self.loss.to_json(), **given}
+
+
+@dataclass(frozen=True, eq=False)
+class LossReport:
+    """The losses of several rules and sizes. `benchmark` is None where no rule needed one."""
+
+    instance: Instance
+    benchmark: str | None
+    marginal_samples: int | None
+    protocol: str
+    seed: int
+    full: Quantity
+    rows: tuple[LossRow, ...]
+    confidence: float
+    target: float | None = None
+    enough: tuple[Enough, ...] = ()  # for each rule, the smallest k that meets the target
+    ranking: Sampled | None = None
+    beats_ranking: tuple[Enough, ...] = ()
+
+    @property
+    def smallest_k(self) -> int | None:
+        """The smallest k with which some rule is shown to meet the target."""
+        return min((each.k for each in self.enough if each.k is not None), default=None)
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "full": self.full.to_json(),
+            "rows": [row.to_json() for row in self.rows],
+            "baselines": {} if self.ranking is None else {"ranking": self.ranking.to_json()},
+            "beats_ranking": [each.to_json() for each in self.beats_ranking],
+            "smallest_k": self.smallest_k,
+            "enough": [each.to_json() for each in self.enough],
+            "settings": {
+                name: getattr(self, name)
+                for name in ("benchmark", "marginal_samples", "protocol", "seed", "target", "confidence")
+            },
+        }
+
+
+def loss(
+    source: Source,
+    k: Sizes | None = None,
+    *,
+    rule: Rules = "varopt",
+    benchmark: str | Benchmark | None = None,
+    samples: int | None = None,
+    marginal_samples: int | None = None,
+    exact: bool = False,
+    protocol: str = "fresh",
+    target: Number | None = None,
+    confidence: Number = "0.95",
+    baseline: str | None = None,
+    arrivals: int | None = None,
+    presence: Number | None = None,
+    out: str | os.PathLike[str] | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    progress: Progress | bool = True,
+) -> LossReport:
+    """1 − E ν(H)/E ν(G) for each k and rule, on the same profiles. The arguments are those of `menulab loss`."""
+    # Whatever can be refused is refused before the long work.
+    sizes, rules = read_sizes(DEFAULT_SIZES if k is None else k), read_rules(rule)
+    for each in rules:
+        read_rule(each, sizes[-1])
+    sampling, threads = Sampling(benchmark, protocol, samples, marginal_samples, exact, seed), read_threads(threads)
+    goal, certainty = (
+        None if target is None else _read_share(target, "target", "0.01 or 1%"),
+        _read_confidence(confidence),
+    )
+    ranking = baseline is not None and look_up("baseline", baseline, {"ranking": True})
+    require_output(out, source)
+    with reporting(progress) as report:
+        instance = load(source, arrivals=arrivals, presence=presence)
+        _require_room(instance, len(sizes) * len(rules))
+        experiment, count = sampling.set_up(instance, sizes[-1], len(sizes) * len(rules), threads, report)
+        enough: tuple[Enough, ...] = ()
+        if goal is not None:
+            looks = [count] if samples or experiment.paper else [count * more for more in LOOKS]
+            enough = tuple(
+                exactly_enough(experiment, each, lambda lost: isinstance(lost, Exact) and lost.exact < goal)
+                if exact
+                else enough_for_target(experiment, each, float(goal), certainty, looks)
+                for each in rules
+            )
+            sizes = sizes if k is not None else sorted({trial.k for each in enough for trial in each.trials})
+        choices = [(size, each) for each in rules for size in sizes if each != "sim" or size <= MAX_SIMULATIONS]
+        full, rows, online = _measure(experiment, choices, count, exact, ranking)
+        beats = tuple(enough_to_beat_ranking(experiment, each, certainty, count) for each in rules if ranking)
+    needed = any(each != "uniform" for each in rules)
+    result = LossReport(
+        instance=instance,
+        benchmark=name_of(experiment.benchmark) if needed else None,
+        marginal_samples=experiment.marginal_samples if needed and experiment.benchmark != "uniform" else None,
+        protocol=protocol,
+        seed=sampling.seed,
+        full=full,
+        rows=rows,
+        confidence=certainty,
+        target=None if goal is None else float(goal),
+        enough=enough,
+        ranking=online,
+        beats_ranking=beats,
+    )
+    if out is not None:
+        write_csv(
+            Path(out), ("k", "rule", "loss", *QUANTITY_COLUMNS), ((r.k, r.rule, *columns_of(r.loss)) for r in rows)
+        )
+    return result
+
+
+def _measure(
+    experiment: Experiment, choices: list[Choice], samples: int, exact: bool, ranking: bool
+) -> tuple[Quantity, tuple[LossRow, ...], Sampled | None]:
+    measured = experiment.exact(choices) if exact else experiment.sampled(choices, samples, ranking=ranking)
+    online = experiment.sampled(choices, samples, ranking=True) if exact and ranking else measured
+    for message in measured.warnings:
+        warn(message)
+    bounds: dict[int, tuple[Quantity, Quantity]] = {}
+    if hubs := as_hub_instance(experiment.instance, experiment.progress):
+        sizes = sorted({k for k, _ in choices})
+        for done, k in enumerate(sizes):
+            experiment.progress("bounding the best rule", done, len(sizes))
+            bounds[k] = hubs.lower_bound(k).quantity, hubs.greedy_upper(k).quantity
+    rows = (
+        LossRow(k, name_of(rule), measured.losses[index], online.leads[index] if ranking else None, *bounds.get(k, ()))
+        for index, (k, rule) in enumerate(choices)
+    )
+    return measured.full, tuple(rows), online.ranking
+
+
+def _read_share(number: Number, place: str, example: str) -> Fraction:
+    if not 0 < (value := read_number(number, place)) < 1:
+        raise InputError(f"{place}: {short_text(value)} is out of range; give a share between 0 and 1, like {example}")
+    return value
+
+
+def _read_confidence(number: Number) -> float:
+    if not Fraction(1, 2) <= (value := read_number(number, "confidence")) <= Fraction(999_999, 10**6):
+        raise InputError(f"confidence: {short_text(value)} is out of range; give one from 0.5 to 0.999999, like 95%")
+    return float(value)
+
+
+def _require_room(instance: Instance, rows: int) -> None:
+    if rows * (edges := layout_of(instance).edges) > MAX_TABLE_ENTRIES:
+        raise TooLargeError(
+            f"k: {rows:,} rows of {edges:,} state-edges each are past the limit of {MAX_TABLE_ENTRIES:,}; "
+            "list fewer sizes, or use sweep"
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class MenuExport:
+    """A rule's menus, and the marginals that they were built from."""
+
+    marginals: Marginals
+    menus: Menus
+
+    @property
+    def rows(self) -> list[tuple[str, str, str, Fraction, Fraction]]:
+        """Arrival, state, resource, z, and the probability that the state's menu has the resource."""
+        edges = zip(self.menus.instance.state_edges, self.marginals.z, self.menus.inclusion, strict=True)
+        return [(*names, z, chance) for names, z, chance in edges]
+
+    def to_json(self) -> dict[str, object]:
+        total = self.marginals.total
+        return {
+            "k": self.menus.k,
+            "rule": self.menus.rule,
+            "benchmark": self.marginals.benchmark,
+            "marginals": total.kind,
+            "marginal_samples": total.samples if isinstance(total, Sampled) else None,
+            "rows": [
+                {
+                    "arrival": arrival,
+                    "state": state,
+                    "resource": to,
+                    "z": float(z),
+                    "inclusion": Exact(chance).to_json(),
+                }
+                for arrival, state, to, z, chance in self.rows
+            ],
+        }
+
+
+def menus(
+    source: Source,
+    k: int,
+    *,
+    rule: str | MenuRule = "varopt",
+    benchmark: str | Benchmark | None = None,
+    marginal_samples: int | None = None,
+    arrivals: int | None = None,
+    presence: Number | None = None,
+    out: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    progress: Progress | bool = True,
+) -> MenuExport:
+    """The menus that `loss` measures for the same arguments. With `out`, write them as CSV."""
+    k = read_rule(rule, k)
+    require_output(out, source)
+    with reporting(progress) as report:
+        instance = load(source, arrivals=arrivals, presence=presence)
+        marginals = benchmark_marginals(instance, benchmark, samples=marginal_samples, seed=seed, progress=report)
+        result = MenuExport(marginals, build_menus(marginals, k, rule, progress=report))
+        if out is not None:
+            report("writing", 0, 1)
+            rows = ((*row[:3], float(row[3]), float(row[4])) for row in result.rows)
+            write_csv(Path(out), ("arrival", "state", "resource", "z", "inclusion"), rows)
+    return result
+
+
+def require_output(out: str | os.PathLike[str] | None, source: Source) -> None:
+    """Fail before the long work if `out` cannot be written, or is the source."""
+    if out is None:
+        return
+    require_writable(Path(out))
+    if (
+        isinstance(source, str | os.PathLike)
+        and os.path.exists(source)
+        and os.path.exists(out)
+        and os.path.samefile(source, out)
+    ):
+        raise InputError(f"{out}: this is the source itself; write to another file")
