@@ -98,6 +98,6 @@ RULES = (
 )
 
 IMPORTED = (
-    "thm:prelim-mis imports a bound on the recursive calls of random greedy MIS, which gives c_call",
+    "thm:prelim-mis imports a bound on the calls of greedy MIS, taken as c_call along each directed edge",
     "lem:ps04 imports the comparison lemma for short augmentations, which gives c_gain",
 )

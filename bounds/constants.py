@@ -4,12 +4,17 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from operator import ge, le
+from typing import TYPE_CHECKING
 
 from bounds.constant_table import IMPORTED, RULES, Rule
 from bounds.enclosure import ZERO, Enclosure, Real, enclose
 from bounds.formula import Formula
+from bounds.rational import Number
 from bounds.runtime.errors import InputError, look_up
 from bounds.verdict import Verdict
+
+if TYPE_CHECKING:
+    from bounds.definitions import Parameters
 
 RULE_OF = {rule.name: rule for rule in RULES}
 MOST_VALUE = enclose(10) ** 100
@@ -110,6 +115,14 @@ class Constants:
             f"logarithms are natural, and the constants start from {chosen or 'the overrides'}",
             *overrides,
         )
+
+    def parameters(
+        self, eta: Number | None = None, tau: Number = "1/4", *, epsilon: Number | None = None
+    ) -> "Parameters":
+        """Every parameter at η, or at η = c_0 ε, under these constants."""
+        from bounds.definitions import parameters_at
+
+        return parameters_at(eta, tau, epsilon=epsilon, constants=self)
 
     def to_json(self) -> dict[str, object]:
         return {

@@ -4,6 +4,7 @@ import math
 import numbers
 import sys
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from functools import reduce
 from operator import add, mul, sub, truediv
@@ -228,12 +229,17 @@ class Enclosure(Ordered):
         return -(-self).ceil()
 
     def text(self, digits: int = 12) -> str:
-        """A short fraction; else the number rounded to `digits`; else, if those are not all known, both bounds."""
+        """The fraction where it is short, else the decimal."""
         if self.exact is not None and len(short := fraction_text(self.exact)) <= max(digits, 12) + 7:
             return short
+        return self.decimal(digits)
+
+    def decimal(self, digits: int = 12) -> str:
+        """The number rounded to `digits` or, if those are not all known, both bounds."""
         low, high = (_decimal(end, digits) for end in self._ends)
-        if low == high:
-            return low
+        # The ends of a tight interval differ in their last digit only when the number is a tie.
+        if low == high or self.exact is not None or len({_decimal(end, digits + 3) for end in self._ends}) == 1:
+            return high
         # Moved out by half a last digit, so that rounding cannot move them in.
         digits = min(digits, 6)
         lower, upper = self.ends
@@ -262,6 +268,8 @@ def enclose(number: Real, place: str = "number") -> Enclosure:
         return Enclosure((libmp.from_float(number.low), libmp.from_float(number.high)))
     if isinstance(number, Exact):
         number = number.exact
+    elif isinstance(number, float) and math.isfinite(number):
+        number = Fraction(str(number))
     value = number if isinstance(number, Fraction) else read_number(number, place)
     low, high = (libmp.from_rational(value.numerator, value.denominator, BITS, way) for way in "fc")
     return Enclosure((low, high), value if _bits(value) <= MOST_EXACT_BITS else None)
@@ -310,8 +318,11 @@ def _magnitude(end: Any) -> int:
 
 
 def _float_below(end: Any) -> float:
+    """A lower bound both as a float and as the decimal that it prints as."""
     near = min(float(libmp.to_float(end, rnd="f")), sys.float_info.max)
-    return math.nextafter(near, -math.inf) if libmp.mpf_gt(libmp.from_float(near), end) else near
+    if near == 0 <= libmp.mpf_sign(end) or (libmp.from_float(near) == end and Decimal(repr(near)) == Decimal(near)):
+        return near
+    return math.nextafter(near, -math.inf)
 
 
 def _decimal(end: Any, digits: int) -> str:

@@ -17,6 +17,8 @@ from bounds.runtime.errors import InputError, quoted
 # This also bounds the depth of every recursion below.
 MOST_CHARACTERS = 200
 LN2 = enclose(2).log()
+# More than twice e^−700.
+NEGLIGIBLE = enclose(2) ** -1000
 
 Value = Enclosure | Huge
 
@@ -197,7 +199,7 @@ def _sum_in_logs(one: Value, other: Value, *, subtract: bool) -> Value:
     """Beside a number with 2^64 digits, a smaller term changes the logarithm by at most ln 2."""
     # A vanishing term is simply rounded.
     one, other = (
-        between(0, enclose(2) ** -1000) if isinstance(each, Huge) and each.ln.surely_below(-700) else each
+        between(0, NEGLIGIBLE) if isinstance(each, Huge) and each.ln.surely_below(-700) else each
         for each in (one, other)
     )
     if isinstance(one, Enclosure) and isinstance(other, Enclosure):
@@ -209,4 +211,5 @@ def _sum_in_logs(one: Value, other: Value, *, subtract: bool) -> Value:
     size = other.ln if isinstance(other, Huge) else (abs(other) + 1).log()
     if not isinstance(one, Huge) or not (size + LN2).surely_below(one.ln):
         raise OverflowError
-    return Huge(one.ln + between(-LN2, LN2))
+    slack = NEGLIGIBLE if (size + 700).surely_below(one.ln) else LN2
+    return Huge(one.ln + between(-slack, slack))

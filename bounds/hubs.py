@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from bounds.enclosure import ONE, ZERO, Enclosure, between, enclose, largest
-from bounds.hubs_counting import MOST_WORK, mean_shortfall
+from bounds.hubs_counting import MOST_WORK, counting_work, mean_shortfall
 from bounds.laws import Law, heads, mean_minimum
 from bounds.rational import Number, read_number, read_whole, short_text
 from bounds.runtime.errors import InputError
@@ -62,6 +62,10 @@ class HubInstance:
             )
             return self._loss(_expected(self.free) * (1 - unlisted))
         return mean_shortfall(self.columns, k, self._free_law, self._present_law, progress, most_work) / self.full
+
+    def counting_work(self, k: int) -> float:
+        """An estimate of the steps that counting the uniform loss takes."""
+        return counting_work(self.columns, self._size(k), self._free_law, self._present_law)
 
     def best_loss(self, k: int) -> Enclosure | None:
         """The loss of the best rule, where a rule is known that attains a lower bound; otherwise None."""

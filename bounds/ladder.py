@@ -115,7 +115,7 @@ def build_ladder(
     k_epsilon = None
     if in_range := not constants["epsilon_0"].value.surely_below(target):
         k_epsilon = K_EPSILON.positive({**constants.values, "epsilon": target})
-        evidence = f"loss = {loss.text(6)}, ε = {target.text(6)}"
+        evidence = f"loss = {loss.decimal(6)}, ε = {target.text(6)}"
         checks.append(Finding("sec:thresholds", "loss(η) ≤ ε", Verdict.of_comparison(lambda: loss <= target), evidence))
         if not what_if.supposed:
             verdict, evidence = Verdict.of_comparison(lambda: k <= k_epsilon), f"{k.text(6)} and {k_epsilon.text(6)}"

@@ -1,5 +1,124 @@
 """`ladder`, `constants` and `hub`."""
 
+from typing import Annotated
+
 import typer
 
+from bounds.runtime.errors import InputError, quoted
+from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, Presence, Seed, option
+from menulab.terminal import show, show_json
+
 app = typer.Typer()
+
+Eta = Annotated[str | None, option("NUMBER", "The accuracy η, at most 1/4.")]
+Epsilon = Annotated[str | None, option("NUMBER", "The loss ε, at most 1; then η = c_0 ε.")]
+Constant = Annotated[list[str] | None, option("NAME=VALUE", "Override a constant. May be repeated.")]
+
+
+def _overrides(settings: list[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for setting in settings or []:
+        name, _, value = (part.strip() for part in setting.partition("="))
+        if not value:
+            raise InputError(f"constant: {quoted(setting)} has no value; write NAME=VALUE, such as C_4=1")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"constant: {quoted(name)} has two values; keep one")
+    return found
+
+
+@app.command()
+def ladder(
+    eta: Eta = None,
+    epsilon: Epsilon = None,
+    k: Annotated[
+        str | None,
+        typer.Option("--k", metavar="K", help="Invert: the loss guaranteed at this size, such as 10^10^400."),
+    ] = None,
+    constant: Constant = None,
+    exponent: Annotated[
+        str | None, typer.Option("--A", metavar="FORMULA", help="What if A_η were this number or formula in eta?")
+    ] = None,
+    rungs: Annotated[str | None, option("FORMULA", "What if this many rungs were enough?")] = None,
+    gamma: Annotated[str | None, option("FORMULA", "What if Γ were this number or formula in eta, tau, D, d?")] = None,
+    contributions: Annotated[
+        bool, typer.Option("--contributions", help="Show how much each constant contributes to k.")
+    ] = False,
+    source: Annotated[
+        str | None, typer.Option("--source", metavar="SOURCE", help="Find this instance's pigeonhole band.")
+    ] = None,
+    benchmark: Benchmark = None,
+    marginal_samples: MarginalSamples = None,
+    arrivals: Arrivals = None,
+    presence: Presence = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Show the thresholds ρ_j and the k that the theorem needs."""
+    from menulab import proof_numbers
+    from menulab.display import numbers as display
+
+    result = proof_numbers.ladder(
+        eta,
+        epsilon=epsilon,
+        k=k,
+        constants=_overrides(constant),
+        A=exponent,
+        rungs=rungs,
+        gamma=gamma,
+        contributions=contributions,
+        source=source,
+        benchmark=benchmark,
+        marginal_samples=marginal_samples,
+        arrivals=arrivals,
+        presence=presence,
+        seed=seed,
+    )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.ladder(result) if isinstance(result, proof_numbers.LadderReport) else display.guarantee(result))
+    raise typer.Exit(1 if isinstance(result, proof_numbers.LadderReport) and not result.passed else 0)
+
+
+@app.command()
+def constants(
+    constant: Constant = None,
+    eta: Annotated[str | None, option("NUMBER", "Also show the parameters at this η.")] = None,
+    epsilon: Annotated[str | None, option("NUMBER", "Also show the parameters at η = c_0 ε.")] = None,
+    tau: Annotated[str | None, option("NUMBER", "The threshold τ for those parameters.  [default: 1/4]")] = None,
+    as_json: Json = False,
+) -> None:
+    """Derive the constants that the paper leaves unnamed."""
+    from menulab import proof_numbers
+    from menulab.display import numbers as display
+
+    result, parameters = proof_numbers.constants(_overrides(constant)), None
+    if (eta, epsilon, tau) != (None, None, None):
+        parameters = result.parameters(eta, "1/4" if tau is None else tau, epsilon=epsilon)
+    if as_json:
+        show_json({**result.to_json(), **(parameters.to_json() if parameters else {})})
+    else:
+        show(display.constants(result, parameters))
+
+
+@app.command()
+def hub(
+    free: Annotated[str, option("F", "The chance that a column is free, or one for each: 1/2,1/3,…")],
+    k: Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")],
+    columns: Annotated[int | None, option("M", "The number of columns.")] = None,
+    hubs: Annotated[int | None, option("N", "The number of hubs.")] = None,
+    present: Annotated[str, option("P", "The chance that a hub is present, or one for each.")] = "1",
+    effort: Annotated[
+        str, option("NUMBER", "The most work spent counting the uniform loss; 1 is about a second.")
+    ] = "1",
+    as_json: Json = False,
+) -> None:
+    """Compute what menus lose on a hub instance, with lower and upper bounds."""
+    from menulab import proof_numbers
+    from menulab.display import numbers as display
+
+    result = proof_numbers.hub(columns, hubs, free, present, k=k, effort=effort)
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.hub(result))
