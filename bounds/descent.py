@@ -24,6 +24,8 @@ NEXT = Formula("2*D^B/eta^C_3", "ladder")
 # All that the proof asks of τ⁻: Γ 4τ⁻ ≤ η⁶/2 with Γ ≥ 1 (eq:light-effective-smallness), and τ⁻ ≤ η τ.
 NEXT_FROM_GAMMA = Formula("max(8*max(Gamma, 1)/eta^6, 1/(eta*tau))", "gamma")
 K_FROM_GAMMA = Formula("ceil(max(8*max(Gamma, 1)/eta^6, ln(1/eta)/tau))", "gamma")
+# With one Γ for all thresholds, only τ⁻ ≤ η τ binds after the first rung.
+PAST_FIRST_RUNG = Formula("first/eta^(j - 1)", "gamma")
 CEILING = Formula("ceil(x)", "ladder")
 
 
@@ -129,6 +131,8 @@ class Descent:
         """1/ρ_j. Once the ceilings have faded, ln(1/ρ) follows an affine recursion, which has a closed form."""
         levels = enumerate(inverse for inverse, _ in self.walk())
         at, inverse = next(levels)
+        if j and self.what_if.gamma is not None and not self._gamma_varies:
+            return PAST_FIRST_RUNG.positive({"first": next(levels)[1], "j": j, "eta": self.eta})
         while at < j and (self.what_if.gamma is not None or not CEILINGS_FADE.surely_below(inverse.ln)):
             at, inverse = next(levels)
         if at == j:
@@ -153,6 +157,10 @@ class Descent:
     def _gamma(self) -> Formula | Huge:
         assert self.what_if.gamma is not None
         return read_formula(self.what_if.gamma, "gamma")
+
+    @property
+    def _gamma_varies(self) -> bool:
+        return isinstance(self._gamma, Formula) and not {"tau", "D", "d", "K", "M"}.isdisjoint(self._gamma.names)
 
     def with_gamma(self, tau: Huge, cap: Huge) -> dict[str, Enclosure | Huge]:
         """The parameters at threshold τ, with the what-if's Γ among them."""

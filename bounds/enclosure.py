@@ -271,7 +271,9 @@ def enclose(number: Real, place: str = "number") -> Enclosure:
     elif isinstance(number, float) and math.isfinite(number):
         number = Fraction(str(number))
     value = number if isinstance(number, Fraction) else read_number(number, place)
-    low, high = (libmp.from_rational(value.numerator, value.denominator, BITS, way) for way in "fc")
+    shift = BITS + value.denominator.bit_length() - value.numerator.bit_length()
+    whole, rest = divmod(value.numerator << max(shift, 0), value.denominator << max(-shift, 0))
+    low, high = libmp.from_man_exp(whole, -shift), libmp.from_man_exp(whole + bool(rest), -shift)
     return Enclosure((low, high), value if _bits(value) <= MOST_EXACT_BITS else None)
 
 

@@ -40,6 +40,12 @@ def test_every_function_encloses_flints_value(x, y):
             assert not arb(value.low) > truth and not arb(value.high) < truth
 
 
+@given(st.integers(-(10**120), 10**120), st.integers(1, 10**120))
+def test_a_fraction_lies_in_its_interval(top, bottom):
+    low, high = (F(*mpmath.libmp.to_rational(end)) for end in enclose(F(top, bottom))._ends)
+    assert low <= F(top, bottom) <= high and high - low <= F(abs(top), bottom << 254)
+
+
 def test_a_comparison_is_true_only_when_proved():
     root = formula("sqrt(2)")
     assert root > "1.41421356237309504880168872420969" and root < Exact(F(3, 2)) and Enclosed(1.0, 1.25) < root

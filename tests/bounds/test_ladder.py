@@ -130,6 +130,8 @@ def test_inversion():
     nothing = guarantee_at(10**100)
     assert nothing.epsilon is None and nothing.theorem_epsilon is None and nothing.least_k > 10**100
     assert guarantee_at(8 * 10**12, what_if=WhatIf(gamma=1, rungs=1)).eta == F(1, 100)
+    for gamma in (50, "50 + 0*D"):
+        assert guarantee_at(400 * 20**25, what_if=WhatIf(gamma=gamma)).eta == F(1, 20)
     assert guarantee_at("10^10^10^30").at_limit
 
 
