@@ -12,11 +12,13 @@ from lca.graph import Graph, assemble, graph_from_edges, require_size
 
 _PLAIN_DECIMAL = re.compile(r"\d{1,9}[.,]\d{1,30}", re.ASCII)
 _WEIGHT_ATTRIBUTE = re.compile(r"""['"]weight['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
+# Elsewhere % starts a comment.
+_PERCENT_WEIGHT = re.compile(r"^((?:[^\s,;|%#]+[ \t,;|]+){2}[\d.]+)%(?=[ \t]*$|[\t,;|])", re.M)
 _HEADINGS = {("u", "v"), ("node1", "node2"), ("src", "dst"), ("source", "destination")}
 
 
 def read_edge_list(text: str, name: str) -> Graph:
-    lines, declared = split_lines(text, name), 0
+    lines, declared = split_lines(_PERCENT_WEIGHT.sub(r"\1e-2", text), name), 0
     banner = text.lstrip().partition("\n")[0].lower().lstrip("%").split()
     if lines and banner[:1] == ["matrixmarket"] and _is_size_line(lines, banner, name):
         declared, lines = int(lines[0].cells[0]), lines[1:]

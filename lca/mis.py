@@ -131,40 +131,56 @@ def by_vertex(greedy: Greedy, budget: float) -> IndependentSet:
 
 
 def mis_reads(graph: Graph, greedy: Greedy, budget: float, watched: Ints) -> Reads:
-    reads, work = Reads.blank(graph.vertices), np.full((5, graph.vertices), -1, np.int32)
-    position = work[0]
-    position[greedy.order] = np.arange(graph.vertices)
-    roots = np.concatenate((position[watched], position))
-    _count_reads(graph.start, graph.neighbour, greedy, budget, roots, work[1], work[2], work[3:].ravel(), reads)
+    size, reads = graph.vertices, Reads.blank(graph.vertices)
+    # On a large graph the time goes into cache misses. So the rows are copied into rank order, in which the queries
+    # run, and a vertex's stamp lies beside its count.
+    position, start, closed = (np.empty(each, np.int32) for each in (size, size + 1, size + 2 * graph.edges))
+    position[greedy.order], start[0] = np.arange(size), 0
+    np.cumsum(graph.degrees[greedy.order] + 1, out=start[1:])
+    _copy_rows(graph.start, graph.neighbour, position, start, closed)
+    stamps, counts = np.full(size, -1, np.int32), np.zeros((size, 2), np.int32)
+    _count_reads(start, closed, greedy, budget, position[watched], stamps, np.empty(2 * size, np.int32), counts, reads)
+    reads.into[:] = counts[:, 1]
     return reads
+
+
+@kernel
+def _copy_rows(start: Ints, neighbour: Ints, position: Ints, closed_start: Ints, closed: Ints) -> None:
+    """What a call reads, by position: its vertex and the neighbours."""
+    for vertex in range(len(position)):
+        first = closed_start[position[vertex]]
+        closed[first] = vertex
+        for slot in range(start[vertex], start[vertex + 1]):
+            closed[first + 1 + slot - start[vertex]] = neighbour[slot]
 
 
 @kernel
 def _count_reads(
     start: Ints,
-    neighbour: Ints,
+    closed: Ints,
     greedy: Greedy,
     budget: float,
-    roots: Ints,
+    watched: Ints,
     call_stamp: Ints,
-    read_stamp: Ints,
     called: Ints,
+    counts: Ints,
     reads: Reads,
 ) -> None:
-    """A call reads its vertex and the neighbours. `roots` has the watched positions, and then every vertex's."""
-    watched = len(roots) - len(reads.out)
-    for tick in range(len(roots)):
+    size = len(reads.out)
+    for bit in range(len(watched)):
+        for index in range(list_called(greedy, watched[bit], budget, call_stamp, size + bit, called)):
+            for slot in range(start[called[index]], start[called[index] + 1]):
+                reads.readers[closed[slot]] |= np.uint64(1) << np.uint64(bit)
+    for root in range(size):
         count, meets = 0, np.uint64(0)
-        for index in range(list_called(greedy, roots[tick], budget, call_stamp, tick, called)):
-            vertex = greedy.order[called[index]]
-            for slot in range(start[vertex] - 1, start[vertex + 1]):
-                read = neighbour[slot] if slot >= start[vertex] else vertex
-                if tick < watched:
-                    reads.readers[read] |= np.uint64(1) << np.uint64(tick)
-                elif read_stamp[read] != tick:
-                    read_stamp[read] = tick
-                    reads.into[read] += 1
-                    meets |= reads.readers[read]
-                    count += 1
-        if tick >= watched:
-            reads.out[tick - watched], reads.meets[tick - watched] = count, meets
+        for index in range(list_called(greedy, root, budget, call_stamp, root, called)):
+            for slot in range(start[called[index]], start[called[index] + 1]):
+                read = closed[slot]
+                new = counts[read, 0] <= root
+                counts[read, 0] = root + 1
+                counts[read, 1] += new
+                count += new
+                meets |= reads.readers[read]
+        reads.out[greedy.order[root]] = count
+        if meets:
+            reads.meets[greedy.order[root]] = meets

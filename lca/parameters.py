@@ -13,7 +13,7 @@ from bounds.runtime.errors import InputError
 C_MIS = 3
 C_SWEEPS = 8
 K = 5
-ASSUMED = {"C_0": "1", "c_mis": "1/4", "C_mis": str(C_MIS), "C_L": str(C_SWEEPS), "K": str(K), "c_lca": str(C_LCA)}
+ASSUMED = {"C_0": "1", "c_mis": "1/4", "C_mis": str(C_MIS), "C_L": str(C_SWEEPS), "K_base": str(K), "c_lca": str(C_LCA)}
 
 # Without η: small enough that locality can be seen.
 DEFAULT_K0 = 2

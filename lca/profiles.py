@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bounds.quantity import Quantity
 from bounds.runtime.errors import InputError
@@ -16,7 +15,7 @@ from bounds.runtime.streams import stream
 from bounds.runtime.threads import in_order
 from bounds.verdict import Finding, Verdict
 from lca.graph import Graph
-from lca.reads import MOST_WATCHED, Bits, Reads
+from lca.reads import MOST_WATCHED, Reads, unpacked
 from lca.tally import RISK, Measures, Table, at_most, exact_means, interval, quantile, sampled_means
 from lca.variance import covariance_of, top_eigenvalue, variance_of, worst_direction
 
@@ -120,10 +119,6 @@ def choose_watched(graph: Graph, watch: Iterable[int] | None) -> Ints:
     return np.sort(np.roll(order, -int(graph.component_sizes[order].argmax()))[:MOST_WATCHED])
 
 
-def _unpacked(words: Bits, width: int) -> NDArray[np.uint8]:
-    return np.unpackbits(words.astype("<u8").view(np.uint8).reshape(-1, 8), axis=1, count=width, bitorder="little")
-
-
 def _measures(graph: Graph, watched: Ints, trial: Trial) -> dict[str, Any]:
     reads, outputs = trial.reads, trial.outputs[watched]
     return {
@@ -133,8 +128,8 @@ def _measures(graph: Graph, watched: Ints, trial: Trial) -> dict[str, Any]:
         "reads": reads.out.sum(dtype=np.int64),
         "sizes": np.bincount(reads.out, minlength=graph.vertices + 1).astype(np.int32),
         "into": reads.into,
-        "overlap": _unpacked(reads.meets[watched], len(watched)),
-        "overlap_sums": _unpacked(reads.meets[reads.meets != 0], len(watched)).sum(axis=0, dtype=np.int64) - 1,
+        "overlap": unpacked(reads.meets[watched], len(watched)),
+        "overlap_sums": unpacked(reads.meets[reads.meets != 0], len(watched)).sum(axis=0, dtype=np.int64) - 1,
         "joint": outputs[:, None] & outputs,
     }
 

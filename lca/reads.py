@@ -13,6 +13,11 @@ Bits = NDArray[np.uint64]
 MOST_WATCHED = 64
 
 
+def unpacked(words: Bits, width: int) -> NDArray[np.uint8]:
+    """One row for each word, with its lowest `width` bits."""
+    return np.unpackbits(words.astype("<u8").view(np.uint8).reshape(-1, 8), axis=1, count=width, bitorder="little")
+
+
 class Reads(NamedTuple):
     """By vertex. Bit i stands for watched root i: in `readers` if it reads the vertex, and in `meets` if its read
     set meets the vertex's own.
