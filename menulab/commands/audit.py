@@ -1,5 +1,47 @@
 """`audit`."""
 
+from typing import Annotated
+
 import typer
 
+from menulab.commands.options import Json, Seed, option
+from menulab.terminal import show, show_json
+
 app = typer.Typer()
+
+
+@app.command()
+def audit(
+    ids: Annotated[
+        list[str] | None, typer.Argument(metavar="[ID]...", help="Claims, by the paper's labels.  [default: all]")
+    ] = None,
+    listing: Annotated[bool, typer.Option("--list", help="List the claims, and check none.")] = False,
+    twins: Annotated[bool, typer.Option("--twins", help="Also run each check on a false twin of its claim.")] = False,
+    rule: Annotated[str | None, option("NAME", "Check (D1) and (D2) for varopt, sim, top or uniform.")] = None,
+    source: Annotated[
+        str | None, typer.Option("--source", metavar="SOURCE", help="With --rule: an instance.  [default: a grid]")
+    ] = None,
+    k: Annotated[
+        int | None, typer.Option("--k", metavar="K", help="With --rule: its size.  [default: 1, 2, 3]")
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Check the paper's statements, and show what is taken on trust."""
+    from menulab import auditing
+    from menulab.display import audit as display
+    from verify.ledger import CLAIMS, find_claim
+
+    if listing:
+        claims = [find_claim(id) for id in ids or CLAIMS]
+        if as_json:
+            show_json({"claims": [claim.to_json() for claim in claims]})
+        else:
+            show(display.listing(claims))
+        return
+    result = auditing.audit(*ids or (), rule=rule, source=source, k=k, twins=twins, seed=seed)
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.audit_report(result))
+    raise typer.Exit(0 if result.passed else 1)

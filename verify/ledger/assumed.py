@@ -1,0 +1,26 @@
+"""The product's values for the constants that the paper leaves unnamed, in a form that a proof can use."""
+
+import math
+from fractions import Fraction
+
+from bounds.constants import derive_constants
+from bounds.definitions import formula_of
+from verify.ledger.methods.boxes import Expression
+from verify.ledger.methods.region import expression_of
+
+
+def constant(name: str) -> Fraction:
+    """An irrational constant, all of which are bounded from below, is rounded up to six decimals."""
+    value = derive_constants()[name].value
+    return Fraction(math.ceil(Fraction(value.high) * 10**6), 10**6) if value.exact is None else value.exact
+
+
+def assuming(names: str) -> dict[str, str]:
+    return {name: derive_constants()[name].value.text(8) for name in names.split()}
+
+
+def parameter(name: str, **values: Expression) -> Expression:
+    """The product's formula for a parameter of the proof, with its constants and these values put in."""
+    formula = formula_of(name).expression
+    given = {each: values[each.name] if each.name in values else constant(each.name) for each in formula.free_symbols}
+    return formula.xreplace({each: expression_of(value) for each, value in given.items()})

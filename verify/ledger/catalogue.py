@@ -1,0 +1,52 @@
+"""Every claim, in the order of the proof, and the claims that each rests on."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from types import MappingProxyType
+
+from bounds.runtime.errors import InputError, quoted
+from verify.ledger.claim import Claim
+from verify.ledger.sections import (
+    capping,
+    completion,
+    correlation,
+    crucial,
+    decorrelation,
+    fitting,
+    hubs,
+    locality,
+    matching,
+    model,
+    slips,
+    thresholds,
+)
+
+MAIN_THEOREM = "thm:status-product"
+
+_PROOF = (model, correlation, matching, capping, crucial, decorrelation, locality, fitting, completion, thresholds)
+SECTIONS = tuple(module.section for module in (*_PROOF, hubs, slips))
+CLAIMS: Mapping[str, Claim] = MappingProxyType({claim.id: claim for section in SECTIONS for claim in section.claims})
+
+
+def find_claim(id: str) -> Claim:
+    if isinstance(id, str) and id in CLAIMS:
+        return CLAIMS[id]
+    typed = str(id)[:100].lower().rpartition(":")[2]
+
+    def likeness(known: str) -> tuple[bool, float]:
+        name = known.lower().rpartition(":")[2]
+        return typed in name, difflib.SequenceMatcher(None, typed, name).ratio()
+
+    nearest = max(CLAIMS, key=likeness)
+    raise InputError(f"claim: {quoted(id)} is not in the ledger; the nearest is {nearest}, and audit --list shows all")
+
+
+def beneath(claims: Iterable[Claim]) -> dict[str, str | None]:
+    """The claims and all that they rest on, breadth first. Each maps to the claim that needed it first."""
+    found: dict[str, str | None] = {claim.id: None for claim in claims}
+    waiting = list(found)
+    for id in waiting:
+        fresh = [premise for premise in CLAIMS[id].rests_on if premise not in found]
+        found |= dict.fromkeys(fresh, id)
+        waiting += fresh
+    return found

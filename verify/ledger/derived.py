@@ -1,0 +1,110 @@
+"""(D1) and (D2) of def:derived, checked exactly on the laws of menus."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+from itertools import combinations, count
+
+import numpy as np
+
+from arrivals.builders import from_dict
+from arrivals.instance import layout_of
+from arrivals.marginals import Marginals
+from arrivals.menu_laws import MAX_LISTING_COST, Law
+from arrivals.menu_rules import MenuRule, build_menus, laws_of
+from arrivals.sampling import Cases
+from arrivals.uniform_benchmark import Enumeration
+from bounds.enclosure import enclose
+from bounds.quantity import Exact
+from verify.ledger.claim import Claim, Scope
+from verify.ledger.methods.comparisons import Comparison, at_most, unreached
+from verify.ledger.small.instances import weight_vectors
+
+SIZES = (1, 2, 3)
+LONGEST, DENOMINATOR = 5, 8
+STATES = f"every state with up to {LONGEST} neighbours whose z ascend in multiples of 1/{DENOMINATOR}"
+
+
+@dataclass(frozen=True, eq=False)
+class MenuCase:
+    """One state's menu law, with the marginals that it was made from."""
+
+    name: str
+    neighbours: Sequence[str]
+    z: Sequence[Fraction]
+    k: int
+    law: Law
+
+    def place(self, *indices: int) -> str:
+        return f"{self.name}, k = {self.k}, at {' and '.join(self.neighbours[index] for index in indices)}"
+
+
+def menu_cases(rule: str | MenuRule, marginals: Marginals | None, sizes: Sequence[int] = SIZES) -> Iterator[MenuCase]:
+    """The rule on each state of an instance, or else on `STATES`."""
+    own, marginals = marginals is not None, marginals or _grid_marginals()
+    instance, start = marginals.instance, layout_of(marginals.instance).edge_start.tolist()
+    for k in sizes:
+        menus = build_menus(marginals, k, rule)
+        for index, ((_, state), law) in enumerate(zip(instance.states, laws_of(menus), strict=True)):
+            name = f"{menus.rule} on {instance.endpoints[index] if own else state.name}"
+            yield MenuCase(name, state.neighbours, marginals.z[start[index] : start[index + 1]], k, law)
+
+
+def coverage(cases: Iterable[MenuCase]) -> Iterator[Comparison]:
+    """(D1). An edge with z = 0, or of a state whose neighbours all fit in a menu, does not put it to the test."""
+    for case in cases:
+        for index, (z, kept) in enumerate(zip(case.z, case.law.inclusion, strict=True)):
+            bound = enclose(-case.k * z).exp() if z else 1
+            yield at_most(1 - kept, bound, partial(case.place, index), met=z > 0 and len(case.z) > case.k)
+
+
+def covariances(cases: Iterable[MenuCase]) -> Iterator[Comparison]:
+    """(D2), as Pr[v, w ∈ S] ≤ Pr[v ∈ S] Pr[w ∈ S]."""
+    for case in cases:
+        if not case.law.can_list or case.law.listing_cost > MAX_LISTING_COST:
+            yield unreached(f"{case.name} has too many menus of size {case.k} to list")
+            continue
+        inclusion = case.law.inclusion
+        together: dict[tuple[int, int], Fraction] = {}
+        for menu, chance in case.law.distribution.items():
+            for pair in combinations([index for index in menu if inclusion[index] < 1], 2):
+                together[pair] = together.get(pair, Fraction(0)) + chance
+        for (one, other), chance in together.items():
+            yield at_most(chance, inclusion[one] * inclusion[other], partial(case.place, one, other))
+        # The other pairs are never kept together, or one of the two is always kept.
+        yield at_most(0, 0, case.name, met=len(case.z) > case.k)
+
+
+def rule_claims(rule: str | MenuRule, marginals: Marginals | None = None, k: int | None = None) -> tuple[Claim, Claim]:
+    """(D1) and (D2) as claims about one rule."""
+    sizes, name = SIZES if k is None else (k,), rule if isinstance(rule, str) else getattr(rule, "__name__", "own")
+    states = STATES
+    if marginals is not None:
+        source = "exact" if isinstance(marginals.total, Exact) else "sampled, and taken as given"
+        states = f"every state of {marginals.instance.name}, whose marginals are {source}"
+    domain = f"k = {', '.join(map(str, sizes))}, on {states}"
+
+    @cache
+    def cases() -> list[MenuCase]:
+        return list(menu_cases(rule, marginals, sizes))
+
+    def claim(part: str, statement: str, check: Callable[[list[MenuCase]], Iterator[Comparison]]) -> Claim:
+        return Claim(f"{name}({part})", "Menu rules", statement, domain, Scope.CLASS, (), None, lambda: check(cases()))
+
+    return (
+        claim("D1", "A menu misses v with probability at most exp(−k z)", coverage),
+        claim("D2", "No two inclusions are positively correlated", covariances),
+    )
+
+
+@cache
+def _grid_marginals() -> Marginals:
+    """A lone arrival with one state for each vector z, under the benchmark that picks its partner by z."""
+    vectors = list(weight_vectors(LONGEST, DENOMINATOR))
+    share, numbers = Fraction(1, len(vectors)), count()
+    states = {f"z = ({', '.join(map(str, z))})": (share, [f"v{j}" for j in range(len(z))]) for z in vectors}
+    cases = Cases(np.arange(len(vectors), dtype=np.int32)[:, None], np.full(len(vectors), float(share)))
+    basis = Enumeration(cases, (share,) * len(vectors), tuple({next(numbers): each for each in z} for z in vectors))
+    flat = tuple(each for z in vectors for each in z)
+    return Marginals(from_dict({"request": states}), "given", flat, Exact(share * sum(flat)), basis)

@@ -1,0 +1,70 @@
+"""What a check yields: comparisons of numbers, one case at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from bounds.enclosure import Enclosure, between
+
+Rigorous = int | Fraction | Enclosure
+# A description of the case, or a function that makes one: few are ever shown.
+Place = str | Callable[[], str]
+
+# How far a kernel's float may lie from the rational that it stands for.
+ROUNDING = Fraction(1, 10**9)
+
+
+@dataclass(frozen=True, slots=True)
+class Comparison:
+    """small ≤ large, or small = large if `equal`.
+
+    `met` says that the case is one that the claim is about, and not one in which it holds for want of anything to
+    say. A sampled difference has the standard error `se`, from `samples` independent samples.
+    """
+
+    small: Rigorous | float
+    large: Rigorous | float
+    place: Place
+    met: bool = True
+    equal: bool = False
+    se: float = 0.0
+    samples: int = 0
+    counted: bool = True
+
+    @property
+    def where(self) -> str:
+        return self.place if isinstance(self.place, str) else self.place()
+
+
+def at_most(small: Rigorous, large: Rigorous, place: Place, met: bool = True) -> Comparison:
+    return Comparison(small, large, place, met)
+
+
+def equal(one: Rigorous, other: Rigorous, place: Place, met: bool = True) -> Comparison:
+    return Comparison(one, other, place, met, equal=True)
+
+
+def holds(truth: bool, place: str, met: bool = True) -> Comparison:
+    """A statement with no sides: it counts the one failure, or none."""
+    return equal(int(not truth), 0, f"{place}, failures", met)
+
+
+def aside(comparison: Comparison) -> Comparison:
+    """A cross-check of the product's code. It can refute the claim, but is not counted as one of its cases."""
+    return replace(comparison, counted=False)
+
+
+def agrees(computed: float, exact: int | Fraction, place: Place) -> Comparison:
+    """The product's float is the rational that a proof uses, up to rounding."""
+    close = abs(Fraction(computed) - exact) <= ROUNDING * (1 + abs(Fraction(exact)))
+    return aside(equal(exact if close else Fraction(computed), exact, place))
+
+
+def unreached(reason: str) -> Comparison:
+    """A case that cannot be checked, which leaves the claim undecided."""
+    return Comparison(between(0, 1), between(0, 1), reason, met=False)
+
+
+def unmet(place: Place) -> Comparison:
+    """A case in which the claim's hypothesis fails, so that nothing is compared."""
+    return Comparison(0, 0, place, met=False, equal=True)

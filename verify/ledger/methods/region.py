@@ -1,0 +1,119 @@
+"""The domain of a scalar inequality, and its map from a standard box."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import sympy
+
+from verify.ledger.methods.boxes import Expression, Interval, enclose, ends, nonnegative, span
+
+# Each coordinate's ends; None is infinity.
+Box = dict[Expression, tuple[Fraction, Fraction | None]]
+Point = Mapping[Expression, Fraction]
+
+
+@dataclass(frozen=True)
+class Range:
+    """low ≤ x ≤ high. The ends may be expressions in the variables listed before this one."""
+
+    low: Expression
+    high: Expression = sympy.oo
+    open_low: bool = False
+    open_high: bool = False
+
+    def text(self, name: object) -> str:
+        if self.high == sympy.oo:
+            return f"{name} {'>' if self.open_low else '≥'} {formula(self.low)}"
+        below, above = ("<" if is_open else "≤" for is_open in (self.open_low, self.open_high))
+        return f"{formula(self.low)} {below} {name} {above} {formula(self.high)}"
+
+
+def above(low: Expression, high: Expression = sympy.oo) -> Range:
+    """low < x ≤ high."""
+    return Range(low, high, open_low=True)
+
+
+def expression_of(value: Expression) -> Expression:
+    """Floats and text are refused: the first would round, and the second would be evaluated."""
+    if isinstance(value, int | Fraction):
+        return sympy.Rational(value.numerator, value.denominator)
+    if not isinstance(value, sympy.Expr) or value.has(sympy.Float):
+        raise TypeError(f"{value!r} is not exact; use integers, Fractions and SymPy expressions")
+    return value
+
+
+def formula(value: Expression) -> str:
+    return re.sub(r"\bE\b", "e", str(value)).replace("**", "^").replace("*", "·").replace("log(", "ln(")
+
+
+class Region:
+    """Each variable is written in a coordinate of its own, which runs over [0, 1] or [0, ∞)."""
+
+    def __init__(self, ranges: Mapping[Expression, Range]) -> None:
+        self.ranges = dict(ranges)
+        self.box: Box = {}
+        self._values: dict[Expression, Expression] = {}
+        self._widths: list[Expression] = []
+        for variable, each in ranges.items():
+            coordinate, low = sympy.Symbol(f"t_{variable}", positive=True), self.in_coordinates(each.low)
+            unbounded = each.high == sympy.oo
+            width = sympy.S.One if unbounded else self.in_coordinates(each.high) - low
+            self._values[variable] = low + width * coordinate
+            self._widths.append(width)
+            self.box[coordinate] = (Fraction(0), None if unbounded else Fraction(1))
+
+    def __str__(self) -> str:
+        return ", ".join(each.text(variable) for variable, each in self.ranges.items())
+
+    def in_coordinates(self, value: Expression) -> Expression:
+        value = expression_of(value)
+        if unbound := value.free_symbols - self._values.keys():
+            raise TypeError(f"{', '.join(sorted(map(str, unbound)))} has no range in {formula(value)}; give it one")
+        return value.xreplace(self._values)
+
+    @cached_property
+    def _open_ends(self) -> dict[Expression, set[int]]:
+        return {
+            coordinate: {end for end, is_open in enumerate((each.open_low, each.open_high)) if is_open}
+            for coordinate, each in zip(self.box, self.ranges.values(), strict=True)
+        }
+
+    def contains(self, point: Point) -> bool:
+        """The box also covers open ends, and ranges whose ends have crossed. Neither may serve as a counterexample."""
+        if any(value in self._open_ends[coordinate] for coordinate, value in point.items()):
+            return False
+        at = at_point(point)
+        return all(nonnegative(enclose(width, at)) for width in self._widths)
+
+    def moved_inside(self, point: Point, distance: Fraction) -> Point:
+        return {
+            each: abs(value - distance) if value in self._open_ends[each] else value for each, value in point.items()
+        }
+
+    def landmarks(self) -> Iterator[list[Fraction]]:
+        """For each coordinate, a few values at and near its ends, the plainest first."""
+        for coordinate, (_, high) in self.box.items():
+            far = (Fraction(10), Fraction(1000)) if high is None else (Fraction(9, 10),)
+            values = (Fraction(1), Fraction(0), Fraction(1, 2), Fraction(1, 8), Fraction(1, 1000), *far)
+            yield [value for value in values if value not in self._open_ends[coordinate]]
+
+    def describe(self, point: Point) -> str:
+        at, parts = at_point(point), []
+        for variable, value in self._values.items():
+            exact = value.xreplace({coordinate: expression_of(each) for coordinate, each in point.items()})
+            if exact.is_Rational and len(str(exact)) <= 24:
+                parts.append(f"{variable} = {exact}")
+            else:
+                parts.append(f"{variable} ≈ {float(ends(enclose(value, at))[0] or 0):.9g}")
+        return ", ".join(parts)
+
+
+def at_point(point: Point) -> dict[Expression, Interval]:
+    return {coordinate: span(value, value) for coordinate, value in point.items()}
+
+
+def over_box(box: Box) -> dict[Expression, Interval]:
+    return {coordinate: span(*each) for coordinate, each in box.items()}

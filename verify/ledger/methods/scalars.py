@@ -1,0 +1,110 @@
+"""Inequalities in scalars: look for a counterexample, then prove them symbolically, or else by branch and bound."""
+
+import math
+import random
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise, product
+
+import sympy
+
+from bounds.quantity import Enclosed, Exact, Quantity
+from bounds.verdict import Verdict
+from verify.ledger.evidence import Case, Method, Step
+from verify.ledger.methods.boxes import Expression, enclose, ends, negative
+from verify.ledger.methods.branching import branch_and_bound
+from verify.ledger.methods.region import Point, Range, Region, at_point, expression_of, formula
+from verify.ledger.methods.symbolic import proves_nonnegative
+
+MOST_PROBES = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Inequality:
+    """small ≤ large at every point of a region, or small = large if `equal`."""
+
+    small: Expression
+    large: Expression
+    region: Region
+    equal: bool = False
+
+    def __str__(self) -> str:
+        return f"{formula(self.small)} {'=' if self.equal else '≤'} {formula(self.large)}"
+
+
+def rising(*terms: Expression, over: Mapping[Expression, Range] | None = None) -> Iterator[Inequality]:
+    """Each term is at most the next."""
+    pairs = pairwise(map(expression_of, terms))
+    return (Inequality(small, large, Region(over or {}), equal=small == large) for small, large in pairs)
+
+
+def identity(one: Expression, other: Expression, over: Mapping[Expression, Range] | None = None) -> Inequality:
+    return Inequality(expression_of(one), expression_of(other), Region(over or {}), equal=True)
+
+
+def decide(inequality: Inequality) -> tuple[Step, Case | None]:
+    """The verdict, with the counterexample or else the tightest of the points probed."""
+    region = inequality.region
+    gap = region.in_coordinates(inequality.large - inequality.small)
+
+    def step(verdict: Verdict, method: Method, boxes: int = 0) -> Step:
+        return Step(str(inequality), str(region), verdict, method, boxes)
+
+    probes = [point for point in _probes(region) if region.contains(point)]
+    if not probes:
+        return step(Verdict.UNDECIDED, Method.SYMBOLIC), None
+    gaps = (gap, -gap) if inequality.equal else (gap,)
+    for point in probes:
+        if any(negative(enclose(each, at_point(point))) for each in gaps):
+            return step(Verdict.REFUTED, Method.INTERVAL), _case(inequality, point)
+    tightest = _case(inequality, _tightest(inequality, probes))
+    if all(proves_nonnegative(each, region.box) for each in gaps):
+        return step(Verdict.PROVED, Method.SYMBOLIC), tightest
+    if inequality.equal:
+        return step(Verdict.PROVED if sympy.simplify(gap) == 0 else Verdict.UNDECIDED, Method.SYMBOLIC), tightest
+    search = branch_and_bound(gap, region)
+    if search.counterexample is not None:
+        return step(Verdict.REFUTED, Method.INTERVAL, search.boxes), _case(inequality, search.counterexample)
+    return step(Verdict.PROVED if search.proved else Verdict.UNDECIDED, Method.INTERVAL, search.boxes), tightest
+
+
+def _probes(region: Region) -> list[Point]:
+    landmarks = list(region.landmarks())
+    if math.prod(map(len, landmarks)) <= MOST_PROBES:
+        chosen = list(product(*landmarks))
+    else:
+        # The corners, then a fixed pseudo-random choice of the rest.
+        draw = random.Random(0)
+        chosen = list(product(*(each[:2] for each in landmarks)))[:MOST_PROBES]
+        chosen += [tuple(each[int(draw.random() * len(each))] for each in landmarks) for _ in range(MOST_PROBES // 2)]
+    return [dict(zip(region.box, values, strict=True)) for values in dict.fromkeys(chosen)]
+
+
+def _tightest(inequality: Inequality, probes: list[Point]) -> Point:
+    sides = [inequality.region.in_coordinates(side) for side in (inequality.small, inequality.large)]
+
+    def looseness(point: Point) -> Fraction | float:
+        small, large = (ends(enclose(side, at_point(point)))[0] for side in sides)
+        if small is None or large is None or max(abs(small), abs(large)) < 1e-25:
+            return math.inf
+        return round((large - small) / max(abs(small), abs(large)), 15)
+
+    return probes[0] if inequality.equal else min(probes, key=looseness)
+
+
+def _case(inequality: Inequality, point: Point) -> Case:
+    small, large = inequality.small, inequality.large
+    left, right, slack = (_value(inequality.region.in_coordinates(e), point) for e in (small, large, large - small))
+    place = inequality.region.describe(point)
+    return Case(f"{inequality} at {place}" if place else str(inequality), left, right, slack, inequality.equal)
+
+
+def _value(expression: Expression, point: Point) -> Quantity:
+    exact = expression.xreplace({coordinate: expression_of(value) for coordinate, value in point.items()})
+    if exact.is_Rational:
+        return Exact(Fraction(exact.p, exact.q))
+    low, high = ends(enclose(exact, {}))
+    if low is None or high is None:
+        raise TypeError(f"{formula(expression)} is not finite at a point of its region; leave that end open")
+    return Enclosed.between(low, high)

@@ -1,0 +1,218 @@
+"""Sentences of the paper that look wrong, each as it is printed. A refuted one is a confirmed slip.
+
+The twin of a confirmed slip is its correction, which the same check accepts.
+"""
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+
+import sympy
+
+from arrivals.families import nested
+from arrivals.hub_families import lower_bound
+from arrivals.loss import Experiment
+from arrivals.menu_rules import sim
+from bounds.enclosure import enclose
+from bounds.hubs import rare_instance, stated_upper
+from bounds.quantity import Sampled
+from lca.oracle import Hashed, Oracle, execute
+from lca.parameters import matching_parameters
+from verify.ledger.assumed import assuming, constant
+from verify.ledger.claim import Scope, Section, Twin
+from verify.ledger.methods.comparisons import Comparison, at_most, equal
+from verify.ledger.methods.judging import Item
+from verify.ledger.methods.region import Range, above
+from verify.ledger.methods.scalars import rising
+from verify.ledger.small.instances import weight_vectors
+from verify.ledger.small.local_rules import star
+from verify.ledger.symbols import ETA, QUARTER, TAU, eta, k, tau, tau_light
+
+section = Section("Slips")
+
+# The paper's grids, and its figure for `varopt` on the nested family at k = 4, with its standard error.
+SIZES = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
+SCALES = tuple(map(Fraction, ("1.5", "2", "2.3", "3", "4")))
+NESTED_SCALES = (SCALES[0], SCALES[2], SCALES[4])
+NESTED_LOSS, NESTED_SE = 0.0171, 0.0021
+
+
+@section.claim(
+    "slip:selector",
+    "With arrivals shuffled and resources relabelled, `varopt` loses 0.0171 on the nested family at k = 4",
+    Scope.SAMPLES,
+    "the paper's three scales; the largest loss, within three of the published standard errors",
+    Twin("each arrival scans its neighbours in stored order", benchmark="ordered"),
+    slip="The published table comes out when the resources are not relabelled.",
+)
+def selector(seed: int, benchmark: str = "shuffled") -> Iterator[Item]:
+    losses = []
+    for scale in NESTED_SCALES:
+        experiment = Experiment(nested(round(4 * scale)), benchmark, marginal_samples=3000, seed=seed)
+        losses.append(experiment.sampled([(4, "varopt")], 50_000).losses[0])
+    loss = max(losses, key=lambda each: each.value)
+    assert isinstance(loss, Sampled)
+    sides = ((NESTED_LOSS - 3 * NESTED_SE, loss.value), (loss.value, NESTED_LOSS + 3 * NESTED_SE))
+    yield from (Comparison(*pair, f"nested, k = 4, {benchmark}", se=loss.se, samples=loss.samples) for pair in sides)
+
+
+@section.claim(
+    "slip:hub-prose",
+    "In thm:needy-lower a column is free with probability 1/k, so a menu is useless with probability (1 − 1/k)^k",
+    Scope.CLASS,
+    "k = 2, …, 8",
+    Twin("1/(k + 1) and (k/(k + 1))^k", shift=1),
+    slip="The remark after the proof needs 1/(k + 1) for 1/k. The theorem and its proof have it right.",
+)
+def hub_prose(shift: int = 0) -> Iterator[Item]:
+    for size in range(2, 9):
+        busy = [arrival.states[0].probability for arrival in lower_bound(size, 1).arrivals[:size]]
+        yield equal((1 - Fraction(1, size + shift)) ** size, math.prod(busy), f"k = {size}")
+
+
+@section.claim(
+    "slip:filter-cost",
+    "Dropping the edges below their thresholds costs a factor of at most D in probes",
+    Scope.CLASS,
+    "a resource with D = 2, …, 24 arrivals, which store the scores",
+    Twin("D + 1", extra=1),
+    slip="It takes D + 1 probes, so lem:witness needs a_α + 2 for a_α + 1. C_loc absorbs that.",
+)
+def filter_cost(extra: int = 0) -> Iterator[Item]:
+    def passing(oracle: Oracle, root: int) -> list[int]:
+        arrivals = oracle.probe(root).neighbours
+        return [each for each in arrivals if oracle.probe(each).weights[0] >= oracle.mark(each, "threshold")]
+
+    for most in range(24, 1, -1):
+        yield at_most(len(execute(star(most + 1), passing, 0, Hashed(0)).reads), most + extra, f"D = {most}")
+
+
+@section.claim(
+    "slip:constant-reused",
+    "The proof of lem:prelim-fixed-correlation absorbs C (1 + R⁺R⁻) into C R⁺R⁻, with the covariance bound's own C",
+    Scope.WHOLE,
+    "C ≥ 1, R⁺R⁻ ≥ 1",
+    Twin("into 2C R⁺R⁻", factor=2),
+    slip="The printed steps give 2C. The lemma is true with C = 1 in both bounds.",
+)
+def constant_reused(factor: int = 1) -> Iterator[Item]:
+    shared, profile = sympy.symbols("C R", positive=True)
+    yield from rising(shared * (1 + profile), factor * shared * profile, over={shared: Range(1), profile: Range(1)})
+
+
+@section.claim(
+    "slip:quantifier-order",
+    "thm:prelim-matching gives one rule Ψ, chosen before the degree bound Δ",
+    Scope.CLASS,
+    "the call budget that its proof constructs, at α = 1/5 and Δ = 2, 3, 4",
+    Twin("Δ is fixed first", fixed=4),
+    slip="The rule's call budget depends on Δ, so Δ must be fixed first. The witness may pass its cap D.",
+)
+def quantifier_order(fixed: int | None = None) -> Iterator[Item]:
+    first, *rest = (matching_parameters(fixed or widest, alpha="1/5").budget or 0 for widest in (2, 3, 4))
+    yield from (
+        equal(first, budget, f"the budgets for Δ = 2 and Δ = {widest}") for widest, budget in enumerate(rest, 3)
+    )
+
+
+@section.claim(
+    "slip:completion-domain",
+    "lem:light-completion states no bound on η, but the one fixed before lem:witness suffices for its steps",
+    Scope.WHOLE,
+    "0 < η ≤ 1/4, with ξ = η⁴",
+    Twin("no bound is needed below 1", most=Fraction(1)),
+)
+def completion_domain(most: Fraction = QUARTER) -> Iterator[Item]:
+    region = {eta: Range(0, most, open_low=True, open_high=most == 1)}
+    yield from rising((1 + eta**2) * eta**3, eta**2, over=region)
+    yield from rising(eta**5 / 8 + eta / 2, eta, over=region)
+
+
+@section.claim(
+    "slip:pair-count",
+    "The grid of the NC experiments has 49 pairs (k, c)",
+    Scope.CLASS,
+    "5 scales and 11 sizes, with equal m = ck merged, whichever way it is rounded",
+    Twin("55", stated=55),
+    slip="It has 55 pairs, or 53 distinct ones if ck is rounded down. The paper does not say which were left out.",
+)
+def pair_count(stated: int = 49) -> Iterator[Item]:
+    counts = [
+        len({(size, way(c * size)) for size, c in product(SIZES, SCALES)}) for way in (round, math.ceil, math.floor)
+    ]
+    yield equal(stated, min(counts, key=lambda count: abs(count - stated)), f"the nearest of the counts {counts}")
+
+
+@section.claim(
+    "slip:nested-presence",
+    "In every family, a state with neighbours has probability at least 0.05",
+    Scope.CLASS,
+    "the nested family at its three scales, on the sizes k of the other families",
+    Twin("from k = 3 on", first=3),
+    slip="At k = 2 and c = 1.5 the nested family's arrivals are never present. Its k grid is not stated.",
+)
+def nested_presence(first: int = 2) -> Iterator[Item]:
+    for size, scale in product((each for each in SIZES[:5] if each >= first), NESTED_SCALES):
+        rarest = min(state.probability for _, state in nested(round(scale * size)).states)
+        yield at_most(Fraction(1, 20), rarest, f"k = {size}, c = {scale}")
+
+
+@section.claim(
+    "slip:larger-menus",
+    "The introduction's k ≥ k_ε follows, though the theorem is stated for k = k_ε: the proof needs only k ≥ 1/τ⁻",
+    Scope.WHOLE,
+    "0 < η ≤ 1/4, 0 < τ⁻ ≤ η τ, and every k ≥ 1/τ⁻",
+    Twin("every k ≥ 1/τ", light=False),
+    rests_on="eq:threshold-separation",
+)
+def larger_menus(light: bool = True) -> Iterator[Item]:
+    region = ETA | TAU | {tau_light: above(0, eta * tau), k: Range(1 / (tau_light if light else tau))}
+    yield from rising(1 / k, tau_light, over=region)
+    yield from rising(1 / eta, k * tau, over=region)
+
+
+@section.claim(
+    "slip:root-call",
+    "thm:prelim-mis holds whether or not the root's call counts towards the budget",
+    Scope.WHOLE,
+    "H ≥ 1, 0 < ζ < 1",
+    Twin("and with one call fewer than either", offsets=(-1,)),
+    assumes=assuming("c_call C_mis"),
+)
+def root_call(offsets: tuple[int, ...] = (0, 1)) -> Iterator[Item]:
+    widest, zeta = sympy.symbols("H ζ", positive=True)
+    region = {widest: Range(1), zeta: above(0, 1)}
+    for offset in offsets:
+        budget = constant("C_mis") * widest**2 / zeta + offset
+        yield from rising((1 + constant("c_call") * widest) / budget, zeta / (widest + 1), over=region)
+        yield from rising((widest + 1) * budget, 8 * widest**3 / zeta, over=region)
+
+
+@section.claim(
+    "slip:sim-pool",
+    "`sim` satisfies (D1) whether or not its pool of partners includes the runs that gave none",
+    Scope.CLASS,
+    "every state with up to 4 neighbours whose z are multiples of 1/6, and k = 1, 2, 3",
+    Twin("with half as many draws from either", divisor=2),
+)
+def sim_pool(divisor: int = 1) -> Iterator[Item]:
+    for z, size in product((each for each in weight_vectors(4, 6) if any(each)), (1, 2, 3)):
+        for pool in (z, tuple(each / sum(z) for each in z)):
+            for weight, kept in zip(z, sim(pool, max(1, size // divisor)).inclusion, strict=True):
+                place = f"z = ({', '.join(map(str, z))}), k = {size}"
+                yield at_most(1 - kept, enclose(-size * weight).exp(), place, met=weight > 0 and sum(z) < 1)
+
+
+@section.claim(
+    "slip:hub-constant",
+    "Hub instances give no tighter lower bound, in order: even with rare hubs it stays below 1/(k + 1)",
+    Scope.CLASS,
+    "k = 1, 2, 3, with 200 k columns free with probability 1/k, and rare hubs",
+    Twin("nor in the constant: below k^k/(k + 1)^(k + 1)", order_only=False),
+    rests_on="prop:hub-upper",
+)
+def hub_constant(order_only: bool = True) -> Iterator[Item]:
+    for size in (1, 2, 3):
+        stated = stated_upper(size) if order_only else Fraction(size**size, (size + 1) ** (size + 1))
+        yield at_most(rare_instance(size, 200 * size, 50).lower_bound(size), stated, f"k = {size}")

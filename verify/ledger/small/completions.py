@@ -1,0 +1,168 @@
+"""The light completion on every outcome of a small instance, in rationals beside the product's floats."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property
+
+import numpy as np
+
+from arrivals.instance import layout_of
+from arrivals.marginals import Marginals
+from arrivals.menu_rules import Menus, build_menus
+from arrivals.outcomes import enumerate_outcomes
+from arrivals.sampling import Batch
+from bounds.parameters import QUARTER
+from bounds.runtime.progress import silent
+from bounds.runtime.streams import stream
+from verify.ledger.small.capped import edge_sums
+from verify.ledger.small.instances import SMALL, capacities, occurrences, small_marginals
+from verify.ledger.small.witnesses import response_loads, witness_with
+from witness.bands import split_bands
+from witness.capping import cap_crucial
+from witness.completion import Completer
+from witness.fitting import FittedPlan, fit_residual
+from witness.matcher import ScoredGraph
+from witness.prices import scores_at
+
+COMPLETIONS = (
+    f"{SMALL}; η = 1/100, τ = 1/4, `varopt` menus of sizes 1 and 2, and a witness that takes the last edge of a graph "
+    "with an odd number of edges"
+)
+ETA = Fraction(1, 100)
+
+
+def by_parity(graph: ScoredGraph) -> list[int]:
+    """Not local on purpose: the free statuses of all vertices hang together."""
+    return [len(graph.score) - 1] if len(graph.score) % 2 else []
+
+
+def exact_plan(plan: FittedPlan) -> list[Fraction]:
+    """z⁰ in rationals, on the edges that `fit_residual` kept."""
+    capping = plan.witness.capping
+    kept = (plan.z > 0).tolist()
+    return [z * flag / (1 + capping.eta) for z, flag in zip(capping.bands.marginals.z, kept, strict=True)]
+
+
+def expectation(weighted: Iterable[tuple[Fraction, Fraction | int]]) -> Fraction:
+    """The mean of (probability, value) pairs, whose probabilities need not add up to 1."""
+    pairs = list(weighted)
+    return sum((chance * value for chance, value in pairs if value), Fraction(0)) / sum(chance for chance, _ in pairs)
+
+
+def covariance(weighted: Sequence[tuple[Fraction, Fraction | int, Fraction | int]]) -> Fraction:
+    together = expectation((chance, one * other) for chance, one, other in weighted)
+    return together - expectation((p, one) for p, one, _ in weighted) * expectation((p, y) for p, _, y in weighted)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`weights` holds W for each (arrival, state, resource) that a menu kept, and the floats are the product's."""
+
+    chance: Fraction
+    profile: list[int]
+    free_rows: list[bool]
+    free_columns: list[bool]
+    weights: dict[tuple[int, int, int], Fraction]
+    normalised: float
+    completion: float
+
+
+@dataclass(frozen=True, eq=False)
+class Completion:
+    plan: FittedPlan
+    menus: Menus
+    availability: list[Fraction]
+
+    @property
+    def marginals(self) -> Marginals:
+        return self.plan.witness.capping.bands.marginals
+
+    @property
+    def name(self) -> str:
+        return f"{self.marginals.instance.name}, k = {self.menus.k}"
+
+    @property
+    def states(self) -> int:
+        return len(self.marginals.instance.states)
+
+    @cached_property
+    def z(self) -> list[Fraction]:
+        return exact_plan(self.plan)
+
+    @cached_property
+    def loads(self) -> list[Fraction]:
+        """ℓ_it, then ℓ_v."""
+        layout, chances = layout_of(self.marginals.instance), occurrences(self.marginals)
+        sums = edge_sums(layout, [z * chances[t] for z, t in zip(self.z, layout.edge_state.tolist(), strict=True)])
+        return [load / capacity for load, capacity in zip(sums, capacities(self.marginals), strict=True)]
+
+    @property
+    def mass(self) -> Fraction:
+        """|x⁰|."""
+        return sum(self.loads[self.states :], Fraction(0))
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        layout, listed = layout_of(self.marginals.instance), enumerate_outcomes(self.menus, silent)
+        assert listed is not None
+        rows, cases = np.arange(len(listed.probabilities)), listed.cases
+        batch = Batch(stream(0, "audit"), 0, cases.profiles, cases.probabilities, rows)
+        made = Completer(self.plan, self.menus, listed).realize(batch)
+        state, resource = layout.edge_state.tolist(), layout.edge_resource.tolist()
+        weight = {edge: z / self.menus.inclusion[edge] for edge, z in enumerate(self.z) if z}
+        found = []
+        for row, chance in enumerate(listed.probabilities):
+            matched, menus = made.witness[row].tolist(), made.menus[row].tolist()
+            taken = {resource[edge] for edge in matched if edge >= 0}
+            found.append(
+                Outcome(
+                    chance,
+                    cases.profiles[row].tolist(),
+                    [edge < 0 for edge in matched],
+                    [column not in taken for column in range(layout.resources)],
+                    {
+                        (i, state[e], resource[e]): weight[e]
+                        for i, menu in enumerate(menus)
+                        for e in menu
+                        if e in weight
+                    },
+                    float(made.normalised[row]),
+                    float(made.completion[row]),
+                )
+            )
+        return found
+
+    def row_preload(self, outcome: Outcome, state: int) -> Fraction:
+        """P_i."""
+        terms = ((w, v) for (_, t, v), w in outcome.weights.items() if t == state and outcome.free_columns[v])
+        return sum((w / self.availability[self.states + v] for w, v in terms), Fraction(0))
+
+    def column_preload(self, outcome: Outcome, column: int) -> Fraction:
+        """P_v."""
+        terms = ((w, t) for (i, t, v), w in outcome.weights.items() if v == column and outcome.free_rows[i])
+        return sum((w / self.availability[t] for w, t in terms), Fraction(0))
+
+    def normalised(self, outcome: Outcome) -> dict[tuple[int, int], Fraction]:
+        """U, for each (arrival, resource)."""
+        return {
+            (i, v): w / (self.availability[t] * self.availability[self.states + v])
+            for (i, t, v), w in outcome.weights.items()
+            if outcome.free_rows[i] and outcome.free_columns[v]
+        }
+
+
+def _completions() -> Iterator[Completion]:
+    for marginals in small_marginals():
+        capping = cap_crucial(split_bands(marginals, QUARTER), ETA)
+        loads = response_loads(capping, by_parity, scores_at(capping, np.zeros(len(capping.loads))))
+        plan = fit_residual(witness_with(capping, loads, by_parity))
+        availability = [1 - load / capacity for load, capacity in zip(loads, capacities(marginals), strict=True)]
+        if plan.z.any():
+            yield from (Completion(plan, build_menus(marginals, k), availability) for k in (1, 2))
+
+
+@cache
+def completions() -> tuple[Completion, ...]:
+    """Those whose fitted plan is not empty."""
+    return tuple(_completions())

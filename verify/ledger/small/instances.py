@@ -1,0 +1,74 @@
+"""Small instances whose marginals under the `uniform` benchmark are exact."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from itertools import combinations_with_replacement
+
+from arrivals.builders import from_dict
+from arrivals.families import toy
+from arrivals.marginals import Marginals, basis_of, benchmark_marginals
+from arrivals.uniform_benchmark import Enumeration
+
+# Each kind of arrival: its states, as a probability and the resources, one letter each.
+KINDS = (
+    (("1/2", "a"),),
+    (("3/4", "b"),),
+    (("1", "abc"),),
+    (("1/2", "a"), ("1/2", "b")),
+    (("2/3", "ab"), ("1/3", "c")),
+    (("9/10", "bc"),),
+)
+SMALL = "`toy`, and all 56 instances of three arrivals of six kinds on three resources"
+CROWDS = "26, 32 or 40 arrivals that want one resource, 1, 2 or 3 of them present on average"
+
+
+@cache
+def small_marginals() -> tuple[Marginals, ...]:
+    instances = [toy_marginals()]
+    for kinds in combinations_with_replacement(KINDS, 3):
+        arrivals = {i: {to: (chance, list(to)) for chance, to in kind} for i, kind in enumerate(kinds)}
+        name = "; ".join(" or ".join(f"{to} {chance}" for chance, to in kind) for kind in kinds)
+        instances.append(benchmark_marginals(replace(from_dict(arrivals), name=f"[{name}]"), "uniform"))
+    return tuple(instances)
+
+
+@cache
+def toy_marginals() -> Marginals:
+    return benchmark_marginals(replace(toy(), name="toy"), "uniform")
+
+
+@cache
+def crowd_marginals() -> tuple[Marginals, ...]:
+    """Large enough for the paper's own cap, which is at least 24, to cut a resource off."""
+    found = []
+    for count in (26, 32, 40):
+        for chance in (Fraction(mean, count) for mean in (1, 2, 3)):
+            instance = from_dict({"crowd": {"here": (chance, ["a"])}}, counts={"crowd": count})
+            found.append(benchmark_marginals(replace(instance, name=f"{count} × [a {chance}]"), "uniform"))
+    return tuple(found)
+
+
+def enumeration_of(marginals: Marginals) -> Enumeration:
+    basis = basis_of(marginals)
+    assert isinstance(basis, Enumeration)
+    return basis
+
+
+def occurrences(marginals: Marginals) -> list[Fraction]:
+    """p_i(t), summed over the copies of an arrival."""
+    return [arrival.count * state.probability for arrival, state in marginals.instance.states]
+
+
+def capacities(marginals: Marginals) -> list[Fraction]:
+    """b_u, for each endpoint."""
+    return occurrences(marginals) + [Fraction(1)] * len(marginals.instance.resources)
+
+
+def weight_vectors(longest: int, denominator: int) -> Iterator[tuple[Fraction, ...]]:
+    """Every ascending list of up to `longest` multiples of 1/`denominator` whose sum is at most 1."""
+    for length in range(1, longest + 1):
+        for units in combinations_with_replacement(range(denominator + 1), length):
+            if sum(units) <= denominator:
+                yield tuple(Fraction(unit, denominator) for unit in units)

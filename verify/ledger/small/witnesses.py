@@ -1,0 +1,74 @@
+"""Witnesses whose loads are known exactly, and one that the solver finds."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache
+
+import numpy as np
+
+from arrivals.instance import layout_of
+from arrivals.sampling import Batch
+from bounds.parameters import QUARTER
+from bounds.quantity import Exact
+from bounds.runtime.jit import Floats, Ints
+from bounds.runtime.streams import stream
+from bounds.verdict import Finding, Verdict
+from verify.ledger.small.capped import edge_sums
+from verify.ledger.small.instances import enumeration_of, toy_marginals
+from witness.bands import split_bands
+from witness.capping import Capping, cap_crucial
+from witness.claims import LOAD_CLAIM, VALUE_CLAIM
+from witness.crucial import Witness, solve_witness
+from witness.matcher import Matcher, exact
+from witness.response import Responder
+
+SOLVED = "`toy` at η = τ = 1/4, at the fixed point that the solver finds"
+
+
+@cache
+def solved_witness(seed: int, solver: str = "prices") -> Witness:
+    capping = cap_crucial(split_bands(toy_marginals(), QUARTER), QUARTER)
+    return solve_witness(capping, solver=solver, effort="1/20", seed=seed)
+
+
+def every_profile(capping: Capping) -> Batch:
+    """Each profile once, with one fixed draw of its marks."""
+    cases = enumeration_of(capping.bands.marginals).cases
+    return Batch(stream(0, "audit"), 0, cases.profiles, cases.probabilities, np.arange(len(cases.profiles)))
+
+
+def response_masses(capping: Capping, matcher: Matcher, scores: Floats) -> tuple[Ints, list[Fraction]]:
+    """The response on every profile, and the chance that it uses each state-edge."""
+    matched = Responder(capping, matcher).match(scores, every_profile(capping))
+    masses = [Fraction(0)] * len(scores)
+    for chance, row in zip(enumeration_of(capping.bands.marginals).probabilities, matched.tolist(), strict=True):
+        for edge in row:
+            if edge >= 0:
+                masses[edge] += chance
+    return matched, masses
+
+
+def response_loads(capping: Capping, matcher: Matcher, scores: Floats) -> list[Fraction]:
+    return edge_sums(layout_of(capping.bands.marginals.instance), response_masses(capping, matcher, scores)[1])
+
+
+def witness_with(capping: Capping, loads: Sequence[Fraction], matcher: Matcher = exact) -> Witness:
+    """A witness with these loads and no prices, for the stages that come after the solver."""
+    zeros, y, unknown = np.zeros(len(loads)), np.array(loads, float), Exact(Fraction(0))
+    value_claim, load_claim = (Finding(*claim, Verdict.UNDECIDED, "not judged") for claim in (VALUE_CLAIM, LOAD_CLAIM))
+    return Witness(
+        capping=capping,
+        matcher=matcher,
+        prices=zeros,
+        candidate=y,
+        loads=y,
+        loads_se=zeros,
+        capped=unknown,
+        value=Exact(sum(loads, Fraction(0)) / 2),
+        worst_load=unknown,
+        value_claim=value_claim,
+        load_claim=load_claim,
+        residual=0.0,
+        status="given, not solved for",
+        trace=(),
+    )
