@@ -109,7 +109,7 @@ def audit(
     with reporting(progress, "reading the ledger") as report:
         if rule is not None:
             marginals = None if source is None else benchmark_marginals(load(source), seed=seed, progress=report)
-            claims += rule_claims(rule, marginals, k)
+            claims += rule_claims(rule, marginals, k, report)
         claims = list(CLAIMS.values() if everything else dict.fromkeys(claims))
         rules = [claim for name in RULES for claim in rule_claims(name)] if everything else []
         found = run_claims([*claims, *rules], twins=twins, seed=seed, progress=report)

@@ -13,7 +13,7 @@ app = typer.Typer()
 @app.command()
 def audit(
     ids: Annotated[
-        list[str] | None, typer.Argument(metavar="[ID]...", help="Claims, by the paper's labels.  [default: all]")
+        list[str] | None, typer.Argument(metavar="ID", help="Claims, by the paper's labels.  [default: all]")
     ] = None,
     listing: Annotated[bool, typer.Option("--list", help="List the claims, and check none.")] = False,
     twins: Annotated[bool, typer.Option("--twins", help="Also run each check on a false twin of its claim.")] = False,

@@ -65,7 +65,7 @@ def listing(claims: Iterable[Claim]) -> Iterator[Part]:
 def entry_details(entry: Entry) -> Iterator[Part]:
     claim, evidence = entry.claim, entry.evidence
     yield Text()
-    yield Text.assemble(line(f"{entry.id}: ", "bold"), _verdict(evidence), f" by {entry.method}, {claim.scope}")
+    yield Text.assemble(line(f"{entry.id}: ", "bold"), _verdict(evidence), f" ({entry.method}, {claim.scope})")
     facts = [("statement", claim.statement), ("domain", entry.domain), ("why", evidence.reason)]
     facts.append(("hypothesis met", f"in {evidence.met:,} of {evidence.cases:,} cases" * (not evidence.steps)))
     for step in evidence.steps:

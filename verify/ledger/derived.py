@@ -17,11 +17,14 @@ from arrivals.sampling import Cases
 from arrivals.uniform_benchmark import Enumeration
 from bounds.enclosure import enclose
 from bounds.quantity import Exact
+from bounds.runtime.progress import Progress, silent
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.methods.comparisons import Comparison, at_most, unreached
 from verify.ledger.small.instances import weight_vectors
 
 SIZES = (1, 2, 3)
+# Rational operations spent on the laws of all states together: under a minute.
+MOST_WORK = 20 * MAX_LISTING_COST
 LONGEST, DENOMINATOR = 5, 8
 STATES = f"every state with up to {LONGEST} neighbours whose z ascend in multiples of 1/{DENOMINATOR}"
 
@@ -40,12 +43,14 @@ class MenuCase:
         return f"{self.name}, k = {self.k}, at {' and '.join(self.neighbours[index] for index in indices)}"
 
 
-def menu_cases(rule: str | MenuRule, marginals: Marginals | None, sizes: Sequence[int] = SIZES) -> Iterator[MenuCase]:
+def menu_cases(
+    rule: str | MenuRule, marginals: Marginals | None, sizes: Sequence[int] = SIZES, progress: Progress = silent
+) -> Iterator[MenuCase]:
     """The rule on each state of an instance, or else on `STATES`."""
     own, marginals = marginals is not None, marginals or _grid_marginals()
     instance, start = marginals.instance, layout_of(marginals.instance).edge_start.tolist()
     for k in sizes:
-        menus = build_menus(marginals, k, rule)
+        menus = build_menus(marginals, k, rule, progress=progress)
         for index, ((_, state), law) in enumerate(zip(instance.states, laws_of(menus), strict=True)):
             name = f"{menus.rule} on {instance.endpoints[index] if own else state.name}"
             yield MenuCase(name, state.neighbours, marginals.z[start[index] : start[index + 1]], k, law)
@@ -61,10 +66,12 @@ def coverage(cases: Iterable[MenuCase]) -> Iterator[Comparison]:
 
 def covariances(cases: Iterable[MenuCase]) -> Iterator[Comparison]:
     """(D2), as Pr[v, w ∈ S] ≤ Pr[v ∈ S] Pr[w ∈ S]."""
+    work = 0
     for case in cases:
-        if not case.law.can_list or case.law.listing_cost > MAX_LISTING_COST:
+        if not case.law.can_list or work + case.law.listing_cost > MOST_WORK:
             yield unreached(f"{case.name} has too many menus of size {case.k} to list")
             continue
+        work += case.law.listing_cost
         inclusion = case.law.inclusion
         together: dict[tuple[int, int], Fraction] = {}
         for menu, chance in case.law.distribution.items():
@@ -76,7 +83,9 @@ def covariances(cases: Iterable[MenuCase]) -> Iterator[Comparison]:
         yield at_most(0, 0, case.name, met=len(case.z) > case.k)
 
 
-def rule_claims(rule: str | MenuRule, marginals: Marginals | None = None, k: int | None = None) -> tuple[Claim, Claim]:
+def rule_claims(
+    rule: str | MenuRule, marginals: Marginals | None = None, k: int | None = None, progress: Progress = silent
+) -> tuple[Claim, Claim]:
     """(D1) and (D2) as claims about one rule."""
     sizes, name = SIZES if k is None else (k,), rule if isinstance(rule, str) else getattr(rule, "__name__", "own")
     states = STATES
@@ -87,10 +96,18 @@ def rule_claims(rule: str | MenuRule, marginals: Marginals | None = None, k: int
 
     @cache
     def cases() -> list[MenuCase]:
-        return list(menu_cases(rule, marginals, sizes))
+        return list(menu_cases(rule, marginals, sizes, progress))
 
-    def claim(part: str, statement: str, check: Callable[[list[MenuCase]], Iterator[Comparison]]) -> Claim:
-        return Claim(f"{name}({part})", "Menu rules", statement, domain, Scope.CLASS, (), None, lambda: check(cases()))
+    def reported(stage: str) -> Iterator[MenuCase]:
+        for done, case in enumerate(cases()):
+            progress(stage, done, len(cases()))
+            yield case
+
+    def claim(part: str, statement: str, check: Callable[[Iterable[MenuCase]], Iterator[Comparison]]) -> Claim:
+        id = f"{name}({part})"
+        return Claim(
+            id, "Menu rules", statement, domain, Scope.CLASS, (), None, lambda: check(reported(f"checking {id}"))
+        )
 
     return (
         claim("D1", "A menu misses v with probability at most exp(−k z)", coverage),

@@ -58,7 +58,7 @@ class Entry:
         return document | ({} if self.twin is None else {"twin_result": self.twin.to_json()})
 
     def __repr__(self) -> str:
-        return f"{self.id}: {self.verdict} by {self.method}, {self.claim.scope}"
+        return f"{self.id}: {self.verdict} ({self.method}, {self.claim.scope})"
 
 
 def run_claims(

@@ -97,7 +97,7 @@ def capped_degree(less: int = 0) -> Iterator[Item]:
                 continue
             largest = max(Counter(vertex for edge in edges for vertex in edge).values(), default=0)
             cut = edges != capped.crucial_edges[profile]
-            yield at_most(largest, capped.capping.cap - less, f"{capped.name}, T = {profile}", met=cut)
+            yield at_most(largest, capped.capping.cap - less, capped.place(profile), met=cut)
 
 
 @section.claim(
@@ -110,7 +110,7 @@ def capped_degree(less: int = 0) -> Iterator[Item]:
 def edge_stability(less: int = 0) -> Iterator[Item]:
     for capped in low_caps():
         for profile, arrival, other in capped.changes():
-            changed, place = capped.edges[profile] ^ capped.edges[other], f"{capped.name}, T = {profile} → {other}"
+            changed, place = capped.edges[profile] ^ capped.edges[other], capped.place(profile, other)
             near = {v for i, v in capped.crucial_edges[profile] | capped.crucial_edges[other] if i == arrival}
             yield at_most(len(changed), 2 * capped.online_degree * capped.capping.cap - less, place, met=bool(changed))
             yield holds(all(v in near for _, v in changed), place, met=bool(changed))
@@ -127,7 +127,7 @@ def edge_stability(less: int = 0) -> Iterator[Item]:
 def vertex_stability(radius: int = 2) -> Iterator[Item]:
     for capped in low_caps():
         for profile, arrival, other in capped.changes():
-            touched, place = capped.touched(profile, arrival, other), f"{capped.name}, T = {profile} → {other}"
+            touched, place = capped.touched(profile, arrival, other), capped.place(profile, other)
             ball, union = {arrival}, capped.crucial_edges[profile] | capped.crucial_edges[other]
             for _ in range(radius):
                 ball = ball.union(*(edge for edge in union if not ball.isdisjoint(edge)))

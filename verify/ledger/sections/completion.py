@@ -15,7 +15,7 @@ from verify.ledger.methods.region import Range, above
 from verify.ledger.methods.scalars import identity, rising
 from verify.ledger.small.completions import COMPLETIONS, Completion, Outcome, completions, covariance, expectation
 from verify.ledger.small.completions import ETA as RUN_ETA
-from verify.ledger.small.instances import occurrences
+from verify.ledger.small.instances import occurrences, profile_name
 from verify.ledger.symbols import ETA, QUARTER, TOTAL, cap, crucial_mass, degree, eta, k, s, tau_light, total, x
 
 section = Section("Light completion")
@@ -220,7 +220,8 @@ def overload_scaling(sides: tuple[int, ...] = (0, 1)) -> Iterator[Item]:
     for run in completions():
         for outcome, before, after in _scalings(run, sides):
             overload = sum(load - 1 for side in (0, 1) for load in _line_sums(before, side).values() if load > 1)
-            place, size = f"{run.name}, T = {tuple(outcome.profile)}", sum(after.values(), Fraction(0))
+            place = f"{run.name}, T = {profile_name(run.marginals, outcome.profile)}"
+            size = sum(after.values(), Fraction(0))
             heaviest = max((load for side in (0, 1) for load in _line_sums(after, side).values()), default=0)
             yield at_most(heaviest, 1, place, met=overload > 0)
             yield at_most(sum(before.values()) - size, overload, place, met=overload > 0)

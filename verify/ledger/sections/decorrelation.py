@@ -15,6 +15,7 @@ from verify.ledger.methods.quadratic import Matrix, form_at_most
 from verify.ledger.methods.region import Range
 from verify.ledger.methods.scalars import rising
 from verify.ledger.small.capped import LOW_CAPS, Capped, Profile, low_caps, with_state
+from verify.ledger.small.instances import state_name
 from verify.ledger.small.local_rules import Queries
 from verify.ledger.small.local_witnesses import LOCAL_WITNESSES, LocalWitness, local_witnesses
 from verify.ledger.symbols import QUARTER, cap, degree
@@ -51,7 +52,7 @@ def touched_size(less: int = 0) -> Iterator[Item]:
                 len(capped.touched(profile, arrival, other)),
                 _whole(SIZE, capped.online_degree, capped.capping.cap),
             )
-            yield at_most(size, most - less, f"{capped.name}, T = {profile} → {other}", met=size > 1)
+            yield at_most(size, most - less, capped.place(profile, other), met=size > 1)
 
 
 def _couplings() -> Iterator[tuple[str, Queries, Queries, int, list[int]]]:
@@ -59,7 +60,7 @@ def _couplings() -> Iterator[tuple[str, Queries, Queries, int, list[int]]]:
     for witness in local_witnesses():
         for profile, arrival, other in witness.capped.changes():
             place, touched = (
-                f"{witness.capped.name}, T = {profile} → {other}",
+                witness.capped.place(profile, other),
                 witness.capped.touched(profile, arrival, other),
             )
             yield place, witness.queries[profile], witness.queries[other], arrival, sorted(touched)
@@ -85,7 +86,7 @@ def stability(alone: bool = False) -> Iterator[Item]:
 def _fixed_inputs() -> Iterator[tuple[str, Queries]]:
     """Each capped graph once, with its own profile, which is at most the rule's."""
     named = {
-        queries: f"{witness.capped.name}, T = {profile}"
+        queries: witness.capped.place(profile)
         for witness in local_witnesses()
         for profile, queries in witness.queries.items()
     }
@@ -152,7 +153,7 @@ def multiplicity(most: sympy.Expr = MULTIPLICITY) -> Iterator[Item]:
                     for vertex in capped.touched(profile, arrival, with_state(profile, arrival, state)):
                         chances[vertex] = chances.get(vertex, Fraction(0)) + chance
             largest = max(chances.values())
-            yield at_most(largest, _at(most, capped), f"{capped.name}, T = {profile}", met=largest > 1)
+            yield at_most(largest, _at(most, capped), capped.place(profile), met=largest > 1)
 
 
 @section.claim(
@@ -205,7 +206,10 @@ def bias_of_one_state(old_counts: bool = True) -> Iterator[Item]:
                 for profile, chance in capped.chances.items()
                 if state in crucial or (old_counts and profile[arrival] in crucial)
             )
-            bias, place = witness.worst_bias(arrival, state), f"{capped.name}, T_{arrival} = {state}"
+            bias, place = (
+                witness.worst_bias(arrival, state),
+                f"{capped.name}, T_{arrival} = {state_name(capped.marginals, state)}",
+            )
             yield at_most(bias, witness.in_queries * touched, place, met=bias > 0)
 
 
@@ -270,7 +274,11 @@ def transfer_run(factor: Fraction = C_DEC) -> Iterator[Item]:
         offline: list[tuple[int, int | None]] = [(column, None) for column in witness.columns]
         yield form_at_most(_covariances(witness, witness.law(), offline), gamma, f"{name}, offline")
         for i, t, _ in states:
-            yield form_at_most(_covariances(witness, witness.law(i, t), offline), gamma, f"{name}, given T_{i} = {t}")
+            yield form_at_most(
+                _covariances(witness, witness.law(i, t), offline),
+                gamma,
+                f"{name}, given T_{i} = {state_name(capped.marginals, t)}",
+            )
         online = _covariances(witness, witness.law(), [(i, t) for i, t, _ in states])
         yield form_at_most(online, gamma, f"{name}, online", [chance for _, _, chance in states])
         bias = sum(chance * witness.worst_bias(i, t) for i, t, chance in states)

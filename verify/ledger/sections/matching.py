@@ -10,8 +10,10 @@ import numpy as np
 import sympy
 from sympy import E, log
 
+from bounds.quantity import Exact
 from bounds.runtime.streams import stream
 from lca.graph import Graph
+from lca.optimum import best_weight
 from lca.oracle import Hashed, execute
 from lca.parameters import matching_parameters
 from lca.partner import matching_rule
@@ -79,15 +81,11 @@ def comparison(to_optimum: bool = False) -> Iterator[Item]:
 @cache
 def _weighted_graph(vertices: int, seed: int, number: int) -> tuple[Graph, Fraction]:
     """A graph and its best weight. Eighths add up without rounding."""
-    import networkx
-
     graph = load_graph(f"regular:n={vertices},d=3,low=1/2", seed=int(stream(seed, "audit", number)))
     graph = graph.with_weights(np.round(graph.weights * 8) / 8)
-    twin = networkx.Graph()
-    twin.add_weighted_edges_from(
-        (u, v, int(8 * w)) for (u, v), w in zip(graph.ends.tolist(), graph.weights, strict=True)
-    )
-    return graph, Fraction(sum(twin.edges[edge]["weight"] for edge in networkx.max_weight_matching(twin)), 8)
+    best = best_weight(graph)
+    assert isinstance(best, Exact)
+    return graph, best.exact
 
 
 @section.claim(

@@ -174,6 +174,7 @@ def menu_size(factor: Fraction = C_MENU) -> Iterator[Item]:
     "0 < ε ≤ ε_0, every instance and every benchmark",
     Twin("η = ε/10", share=Fraction(1, 10)),
     rests_on="eq:roadmap-certificate pigeonhole eq:new-b-small menu-size",
+    trusts="that each claim says what the paper says, and that its checked steps imply it",
     assumes=assuming("c_0 epsilon_0 C"),
 )
 def main_theorem(share: Fraction = C_0) -> Iterator[Item]:

@@ -13,7 +13,7 @@ from arrivals.layout import Layout
 from arrivals.marginals import Marginals
 from arrivals.profiles import state_lotteries
 from bounds.parameters import QUARTER
-from verify.ledger.small.instances import SMALL, crowd_marginals, enumeration_of, small_marginals
+from verify.ledger.small.instances import SMALL, crowd_marginals, enumeration_of, profile_name, small_marginals
 from witness.bands import split_bands
 from witness.capping import Capping, cap_crucial, count_degrees, graph_of
 
@@ -40,6 +40,9 @@ class Capped:
     @property
     def name(self) -> str:
         return f"{self.marginals.instance.name}, D = {self.capping.cap}"
+
+    def place(self, *profiles: Profile) -> str:
+        return f"{self.name}, T = {' → '.join(profile_name(self.marginals, each) for each in profiles)}"
 
     @cached_property
     def chances(self) -> dict[Profile, Fraction]:

@@ -1,6 +1,6 @@
 """Small instances whose marginals under the `uniform` benchmark are exact."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -54,6 +54,14 @@ def enumeration_of(marginals: Marginals) -> Enumeration:
     basis = basis_of(marginals)
     assert isinstance(basis, Enumeration)
     return basis
+
+
+def state_name(marginals: Marginals, state: int) -> str:
+    return "–" if state < 0 else marginals.instance.states[state][1].name
+
+
+def profile_name(marginals: Marginals, profile: Iterable[int]) -> str:
+    return f"({', '.join(state_name(marginals, state) for state in profile)})"
 
 
 def occurrences(marginals: Marginals) -> list[Fraction]:
