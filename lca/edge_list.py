@@ -14,7 +14,7 @@ _PLAIN_DECIMAL = re.compile(r"\d{1,9}[.,]\d{1,30}", re.ASCII)
 _WEIGHT_ATTRIBUTE = re.compile(r"""['"]weight['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
 # Elsewhere % starts a comment.
 _PERCENT_WEIGHT = re.compile(r"^((?:[^\s,;|%#]+[ \t,;|]+){2}[\d.]+)%(?=[ \t]*$|[\t,;|])", re.M)
-_HEADINGS = {("u", "v"), ("node1", "node2"), ("src", "dst"), ("source", "destination")}
+_END_COLUMNS = (("source", "target"), ("from", "to"), ("node1", "node2"), ("src", "dst"), ("source", "destination"))
 
 
 def read_edge_list(text: str, name: str) -> Graph:
@@ -24,9 +24,7 @@ def read_edge_list(text: str, name: str) -> Graph:
         declared, lines = int(lines[0].cells[0]), lines[1:]
     elif not lines:
         raise InputError(f"{name}: the file has only comments; add a line `u v` for each edge")
-    elif len(lines) > 1 and tuple(cell.lower() for cell in lines[0].cells[:2]) in _HEADINGS and _has_words(lines[0]):
-        lines = lines[1:]
-    lines = without_heading(lines, name)
+    lines = without_heading(_by_header(lines, name), name)
     for line in lines:
         if len(line.cells) < 2 or not all(line.cells[:2]):
             raise InputError(
@@ -45,9 +43,20 @@ def read_edge_list(text: str, name: str) -> Graph:
     return graph_from_edges([(*line.cells[:2], weight) for line, weight in zip(lines, weights, strict=True)], (), name)
 
 
-def _has_words(line: Line) -> bool:
-    """`u v` could be an edge, but `u v weight` could not."""
-    return len(line.cells[0]) > 1 or any(cell[:1].isalpha() for cell in line.cells[2:3])
+def _by_header(lines: list[Line], name: str) -> list[Line]:
+    """Under a header that names the two ends, or the weight, the columns may come in any order."""
+    for index, header in enumerate(lines[:4]):
+        words = [cell.lower() for cell in header.cells]
+        ends = next(([words.index(each) for each in pair] for pair in _END_COLUMNS if set(pair) <= set(words)), None)
+        others = [column for column, word in enumerate(words) if word != "weight" and column not in (ends or ())]
+        if (ends is None and "weight" not in words) or index + 1 == len(lines):
+            continue
+        if ends is None and len(others) < 2:
+            raise InputError(f"{name}, line {header.number}: an edge has two ends; name the columns source and target")
+        columns = (ends or others[:2]) + ([words.index("weight")] if "weight" in words else others[:1])
+        padding = [""] * len(words)
+        return [Line(row.number, [(row.cells + padding)[each] for each in columns]) for row in lines[index + 1 :]]
+    return lines
 
 
 def _is_size_line(lines: list[Line], banner: list[str], name: str) -> bool:

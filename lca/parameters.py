@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from bounds.parameters import C_LCA, QUARTER, read_eta
@@ -72,7 +73,7 @@ class MatchingParameters:
     def stages(self) -> int:
         return self.sweeps * self.buckets
 
-    @property
+    @cached_property
     def schedule(self) -> Schedule:
         return Schedule(self.k0, float(self.floor), self.buckets, self.stages, read_budget(self.budget))
 

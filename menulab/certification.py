@@ -17,7 +17,7 @@ from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress
 from bounds.verdict import Finding
 from menulab.progress_bar import reporting
-from menulab.witnessing import settings_to_json, witness_to_json
+from menulab.witnessing import locality_of, settings_to_json, witness_to_json
 from verify.certificate import CheckResult, certificate_document, check_document, write_certificate
 from verify.lp import LpCheck, check_by_lp
 from witness.account import Account, account_sample_count, draw_up_account
@@ -25,6 +25,7 @@ from witness.capping import cap_crucial
 from witness.crucial import Witness, samples_for_loads, solve_witness
 from witness.fitting import FittedPlan, fit_residual
 from witness.hypotheses import check_hypotheses
+from witness.locality import Locality
 from witness.matcher import Matcher, read_matcher
 from witness.realization import realize
 from witness.thresholds import Trial, choose_thresholds, read_thresholds
@@ -43,6 +44,7 @@ class Certification:
     hypotheses: tuple[Finding, ...] = field(repr=False)
     lp: LpCheck = field(repr=False)
     verdict: CheckResult
+    locality: Locality | None = field(default=None, repr=False)
 
     @property
     def instance(self) -> Instance:
@@ -88,6 +90,7 @@ class Certification:
                 for each in self.trials
             ],
             "witness": witness_to_json(self.witness),
+            "locality": self.locality and self.locality.to_json(),
             "checks": {
                 "passed": self.passed,
                 "outcomes": len(self.lp.optima),
@@ -141,14 +144,15 @@ def certify(
         )
         capping = cap_crucial(choice.bands, eta, cap, progress=bar)
         plan = fit_residual(solve_witness(capping, matcher=matcher, effort=effort, seed=seed, progress=bar))
+        locality = locality_of(plan.witness, seed, bar)
         account = draw_up_account(plan, menus, samples=samples, seed=seed, progress=bar)
         lp = check_by_lp(realize(plan, menus, seed=seed, progress=bar), progress=bar)
         bar("checking the certificate", 0, 2)
         verdict = check_document(certificate_document(lp))
         bar("checking the certificate", 1, 2)
-        hypotheses = check_hypotheses(plan.witness, menus, account)
+        hypotheses = check_hypotheses(plan.witness, menus, account, locality)
         bar("checking the certificate", 2, 2)
-        result = Certification(menus, choice.trials, plan, account, hypotheses, lp, verdict)
+        result = Certification(menus, choice.trials, plan, account, hypotheses, lp, verdict, locality)
         if out is not None and result.passed:
             result.write(out)
         if report is not None:

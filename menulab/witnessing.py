@@ -9,27 +9,34 @@ from arrivals.sources import Source, load
 from bounds.parameters import read_eta, read_tau
 from bounds.quantity import Sampled
 from bounds.rational import Number, fraction_text, read_whole
-from bounds.runtime.errors import TooLargeError, look_up
+from bounds.runtime.errors import TooLargeError, look_up, warn
 from bounds.runtime.progress import Progress
 from menulab.progress_bar import reporting
 from verify.qp import QpCheck, check_by_qp
 from witness.bands import split_bands
 from witness.capping import cap_crucial
 from witness.crucial import SOLVERS, Witness, samples_for_loads, solve_witness
+from witness.local_matcher import LocalMatcher
+from witness.locality import Locality, measure_locality
 from witness.matcher import Matcher, read_matcher
 
 
 @dataclass(frozen=True, eq=False)
 class WitnessReport:
-    """A witness, and its cross-check by QP where the instance is small enough for one."""
+    """A witness, and its cross-check by QP where the instance is small enough for one.
+
+    `locality` is measured under the matcher `local` only.
+    """
 
     witness: Witness
     qp: QpCheck | None
+    locality: Locality | None = None
 
     @property
     def passed(self) -> bool:
-        """Whether the witness converged, and the QP, if there is one, agrees."""
-        return self.witness.converged and (self.qp is None or self.qp.agrees)
+        """Whether the witness converged, the QP agrees, and no claim about locality is refuted."""
+        local = self.locality is None or self.locality.passed
+        return self.witness.converged and (self.qp is None or self.qp.agrees) and local
 
     def to_json(self) -> dict[str, object]:
         witness, qp = self.witness, self.qp
@@ -52,6 +59,7 @@ class WitnessReport:
                 if witness.capping.loads[index] > 0
             ],
             "trace": [asdict(point) for point in witness.trace],
+            "locality": self.locality and self.locality.to_json(),
             "qp": qp
             and {
                 "optimum": qp.optimum.to_json(),
@@ -84,6 +92,16 @@ def settings_to_json(witness: Witness) -> dict[str, object]:
     }
 
 
+def locality_of(witness: Witness, seed: int, progress: Progress) -> Locality | None:
+    """Where there is any to measure. An instance too large for it still has its witness."""
+    if isinstance(witness.matcher, LocalMatcher) and witness.samples:
+        try:
+            return measure_locality(witness, seed=seed, progress=progress)
+        except TooLargeError as error:
+            warn(str(error))
+    return None
+
+
 def find_witness(
     source: Source,
     *,
@@ -112,7 +130,8 @@ def find_witness(
         marginals = benchmark_marginals(instance, benchmark, samples=samples, seed=seed, progress=report)
         capping = cap_crucial(split_bands(marginals, tau), eta, cap, progress=report)
         witness = solve_witness(capping, matcher=matcher, solver=solver, effort=effort, seed=seed, progress=report)
+        locality = locality_of(witness, seed, report)
         if capping.exact_loads is not None and witness.samples:
             with contextlib.suppress(TooLargeError):
-                return WitnessReport(witness, check_by_qp(witness, progress=report))
-    return WitnessReport(witness, None)
+                return WitnessReport(witness, check_by_qp(witness, progress=report), locality)
+    return WitnessReport(witness, None, locality)

@@ -7,6 +7,8 @@ from witness.crucial import Witness, solve_witness
 from witness.fitting import FittedPlan, fit_residual
 from witness.hypotheses import check_hypotheses
 from witness.iteration import TracePoint
+from witness.local_matcher import LocalMatcher
+from witness.locality import Locality, measure_locality
 from witness.matcher import Matcher, ScoredGraph
 from witness.prices import prices_at
 from witness.realization import Draw, Realization, Realizations, realize
@@ -20,6 +22,8 @@ __all__ = [
     "Choice",
     "Draw",
     "FittedPlan",
+    "LocalMatcher",
+    "Locality",
     "Matcher",
     "Realization",
     "Realizations",
@@ -33,6 +37,7 @@ __all__ = [
     "choose_thresholds",
     "draw_up_account",
     "fit_residual",
+    "measure_locality",
     "prices_at",
     "realize",
     "respond",

@@ -20,9 +20,13 @@ from bounds.verdict import Finding, Verdict
 from witness.account import Account
 from witness.claims import RISK
 from witness.crucial import Witness
+from witness.local_matcher import LocalMatcher
+from witness.locality import Locality
 
 
-def check_hypotheses(witness: Witness, menus: Menus, account: Account) -> tuple[Finding, ...]:
+def check_hypotheses(
+    witness: Witness, menus: Menus, account: Account, locality: Locality | None = None
+) -> tuple[Finding, ...]:
     """A verdict on each. Those that involve an unnamed constant are refuted only if no value of it would do."""
     capping, k = witness.capping, menus.k
     eta, tau, tau_light = capping.eta, capping.bands.tau, capping.bands.tau_light
@@ -41,7 +45,7 @@ def check_hypotheses(witness: Witness, menus: Menus, account: Account) -> tuple[
         ),
         witness.value_claim,
         witness.load_claim,
-        _locality(witness),
+        locality.claim if locality else _locality(witness),
         Finding(
             "eq:witness-presence",
             "k τ ≥ ln(1/η)",
@@ -139,4 +143,6 @@ def _locality(witness: Witness) -> Finding:
     claim = ("lem:witness(c)", "the witness is local")
     if isinstance(witness.value, Exact):
         return Finding(*claim, Verdict.PROVED, "the witness is empty")
+    if isinstance(witness.matcher, LocalMatcher):
+        return Finding(*claim, Verdict.UNDECIDED, "the matcher is local, but its queries were not measured")
     return Finding(*claim, Verdict.UNDECIDED, "the matcher sees the whole graph, so no query bound is known")

@@ -10,6 +10,7 @@ from arrivals.layout import offsets
 from bounds.runtime.errors import look_up
 from bounds.runtime.jit import Floats, Ints
 from witness.assignment import max_weight_matching, workspace
+from witness.local_matcher import LocalMatcher, read_local
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,4 +47,7 @@ def exact(graph: ScoredGraph) -> list[int]:
 
 
 def read_matcher(matcher: str | Matcher) -> Matcher:
-    return matcher if callable(matcher) else look_up("matcher", matcher, {"exact": exact})
+    if callable(matcher):
+        return matcher
+    known: dict[str, Matcher] = {"exact": exact, "local": LocalMatcher()}
+    return read_local(matcher) if str(matcher).startswith("local:") else look_up("matcher", matcher, known)

@@ -1,5 +1,8 @@
 """The random matching M(y) that answers a set of prices, and the response map R."""
 
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,15 +14,29 @@ from arrivals.uniform_benchmark import Enumeration
 from bounds.parameters import WitnessConstants
 from bounds.quantity import Sampled
 from bounds.rational import read_whole
-from bounds.runtime.errors import InputError
+from bounds.runtime.errors import InputError, TooLargeError
 from bounds.runtime.jit import Floats, Ints, kernel, scratch
 from bounds.runtime.progress import Progress, silent
 from bounds.runtime.streams import Key, branch, stream
+from lca.graph import Adjacency
+from lca.greedy import Greedy
 from lca.marks import mark, perturbed
+from lca.parameters import MatchingParameters, Schedule
+from lca.replay import MAX_SEARCH_STEPS, more_slots, too_long
+from lca.stages import FINISHED, TOO_LONG, Room
 from witness.assignment import max_weight_matching, workspace
 from witness.capping import Capping, count_degrees, graph_of
+from witness.local_matcher import LocalMatcher, local_workspace, match_locally
 from witness.matcher import Matcher, ScoredGraph, exact, read_matcher
 from witness.prices import prices_at, scores_at
+
+# Unless it is given, the local matcher's k0 is the first, after the paper's, whose steps for one sample stay within
+# this many times the size of a realization.
+SMALLER_K0 = (8, 6, 4, 3, 2)
+LOCAL_COST = 100
+PILOT_SAMPLES = 32
+
+_Rule = tuple[Ints, Ints, Ints, Floats, int, float, float, Key]
 
 
 class Responder:
@@ -31,7 +48,7 @@ class Responder:
         constants = WitnessConstants(capping.eta)
         self.accuracy, self.least_score = float(constants.accuracy), float(constants.least_score)
         self.overuse, self.perturbation = float(constants.overuse), float(constants.perturbation)
-        self.is_compiled = matcher is exact
+        self.is_compiled = matcher is exact or isinstance(matcher, LocalMatcher)
         basis = basis_of(capping.bands.marginals)
         # What running a sampled benchmark beside the witness adds, and whether the two can then share threads.
         self.benchmark_cost = basis.design.cost if isinstance(basis, Draws) else 0
@@ -42,6 +59,11 @@ class Responder:
         self._ends = (self.layout.edge_state, self.layout.states + self.layout.edge_resource)
         self._state_numbers = np.arange(self.layout.states, dtype=np.int32)
         self._matched_share = capping.loads[: self.layout.states] / np.maximum(self.layout.occurrences, 1e-300)
+        self.max_degree = max(capping.cap, int(np.diff(self.graph.start).max(initial=0)))
+        self.local_parameters: MatchingParameters | None = None
+        if isinstance(matcher, LocalMatcher):
+            self.matcher = local = matcher if matcher.k0 else self._affordable(matcher)
+            self.local_parameters = local.parameters(self.accuracy, self.least_score, self.max_degree)
 
     @property
     def even_prices(self) -> Floats:
@@ -89,20 +111,15 @@ class Responder:
         dictionary = np.uint64(branch(stream(batch.key, "marks"), batch.first + row))
         return _threshold(dictionary, position, edge, self.least_score)
 
-    def _match(self, scores: Floats, batch: Batch, width: float, *, compiled: bool) -> tuple[Ints, int]:
-        layout, graph, room = self.layout, self.graph, self._most_edges
-        cap, marks = graph.cap if graph.can_cut else -1, stream(batch.key, "marks")
-        rule = (graph.start, graph.resource, graph.edge, scores, cap, self.least_score, width, marks)
-        degree, start = scratch(np.int32, layout.resources), scratch(np.int32, layout.positions + 1)
-        column, edge, weight = scratch(np.int32, room), scratch(np.int32, room), scratch(np.float64, room)
-        realized = (degree, start, column, edge, weight)
-        matched = np.full(batch.profiles.shape, -1, np.int32)
-        if compiled:
-            work = workspace(layout.positions, layout.resources, room)
-            return matched, _match_exactly(*rule, batch.first, batch.profiles, *realized, *work, matched)
-        for row, profile in enumerate(batch.profiles):
-            _realize(*rule, batch.first + row, profile, *realized)
-            arrival = np.repeat(np.arange(layout.positions, dtype=np.int32), np.diff(start))
+    def scored_graphs(
+        self, scores: Floats, batch: Batch, width: float | None = None
+    ) -> Iterator[tuple[ScoredGraph, Ints]]:
+        """G_y for each profile of a batch, with the state-edge behind each of its edges."""
+        rule, realized = self._rule(scores, batch, width or self.perturbation), self._room_to_realize()
+        _, start, column, edge, weight = realized
+        for sample, profile in enumerate(batch.profiles, batch.first):
+            _realize(*rule, sample, profile, *realized)
+            arrival = np.repeat(np.arange(self.layout.positions, dtype=np.int32), np.diff(start))
             used = len(arrival)
             scored = ScoredGraph(
                 arrival=arrival,
@@ -111,12 +128,64 @@ class Responder:
                 weight=weight[:used].copy(),
                 accuracy=self.accuracy,
                 least_score=self.least_score,
-                max_degree=max(self.capping.cap, int(np.diff(graph.start).max(initial=0))),
-                seed=int(stream(batch.key, "matcher", batch.first + row)),
+                max_degree=self.max_degree,
+                seed=int(branch(stream(batch.key, "matcher"), sample)),
             )
+            yield scored, edge[:used].copy()
+
+    def _rule(self, scores: Floats, batch: Batch, width: float) -> _Rule:
+        graph, cap = self.graph, self.graph.cap if self.graph.can_cut else -1
+        return graph.start, graph.resource, graph.edge, scores, cap, self.least_score, width, stream(batch.key, "marks")
+
+    def _room_to_realize(self) -> tuple[Ints, Ints, Ints, Ints, Floats]:
+        layout, room = self.layout, self._most_edges
+        degree, start = scratch(np.int32, layout.resources), scratch(np.int32, layout.positions + 1)
+        return degree, start, scratch(np.int32, room), scratch(np.int32, room), scratch(np.float64, room)
+
+    def _match(self, scores: Floats, batch: Batch, width: float, *, compiled: bool) -> tuple[Ints, int]:
+        matched = np.full(batch.profiles.shape, -1, np.int32)
+        if compiled and self.local_parameters:
+            return matched, self._match_locally(scores, batch, width, self.local_parameters, MAX_SEARCH_STEPS, matched)
+        if compiled:
+            rule, realized = self._rule(scores, batch, width), self._room_to_realize()
+            work = workspace(self.layout.positions, self.layout.resources, self._most_edges)
+            return matched, _match_exactly(*rule, batch.first, batch.profiles, *realized, *work, matched)
+        for row, (scored, edge) in enumerate(self.scored_graphs(scores, batch, width)):
             chosen = _checked(self.matcher(scored), scored)
-            matched[row, arrival[chosen]] = edge[chosen]
+            matched[row, scored.arrival[chosen]] = edge[chosen]
         return matched, 0
+
+    def _match_locally(
+        self, scores: Floats, batch: Batch, width: float, local: MatchingParameters, most_steps: int, matched: Ints
+    ) -> int:
+        layout, rule, schedule = self.layout, self._rule(scores, batch, width), local.schedule
+        degree, _, column, edge, _ = self._room_to_realize()
+        slots, done, total = 8 * self._most_edges + 64, 0, 0
+        while True:
+            work = local_workspace(layout.positions, layout.resources, self._most_edges, slots)
+            matcher = (schedule, stream(batch.key, "matcher"), most_steps, *work)
+            word, rows, steps = _match_by_stages(
+                *rule, batch.first + done, batch.profiles[done:], degree, column, edge, *matcher, matched[done:]
+            )
+            done, total = done + rows, total + steps
+            if word == FINISHED:
+                return total
+            if word == TOO_LONG:
+                raise too_long(schedule, f"over {most_steps:,}", most_steps)
+            slots = more_slots(slots, schedule)
+
+    def _affordable(self, matcher: LocalMatcher) -> LocalMatcher:
+        """With the paper's k0 if its augmentations can be listed on this instance, else with the largest that can."""
+        scores, allowed = scores_at(self.capping, self.even_prices), LOCAL_COST * self.layout.sample_cost()
+        batch = Design.random(self.layout, PILOT_SAMPLES).batch(stream(0, "k0"), 0, PILOT_SAMPLES)
+        matched = np.empty(batch.profiles.shape, np.int32)
+        for k0 in (None, *SMALLER_K0):
+            local = replace(matcher, k0=k0).parameters(self.accuracy, self.least_score, self.max_degree)
+            with contextlib.suppress(TooLargeError):
+                steps = self._match_locally(scores, batch, self.perturbation, local, 4 * allowed, matched)
+                if steps <= PILOT_SAMPLES * allowed:
+                    return replace(matcher, k0=local.k0)
+        return replace(matcher, k0=1)
 
 
 def _checked(result: object, graph: ScoredGraph) -> list[int]:
@@ -203,6 +272,46 @@ def _match_exactly(
             if ints[0, position] >= 0:
                 matched[row, position] = edge_at[ints[0, position]]
     return steps
+
+
+@kernel
+def _match_by_stages(
+    state_start: Ints,
+    slot_resource: Ints,
+    slot_edge: Ints,
+    scores: Floats,
+    cap: int,
+    least_score: float,
+    width: float,
+    key: Key,
+    first: int,
+    profiles: Ints,
+    degree: Ints,
+    column: Ints,
+    edge_at: Ints,
+    schedule: Schedule,
+    matcher_key: Key,
+    most_steps: int,
+    graph: Adjacency,
+    room: Room,
+    greedy: Greedy,
+    matched: Ints,
+) -> tuple[int, int, int]:
+    """Returns why it stopped, the rows done and the steps taken."""
+    positions, steps = profiles.shape[1], 0
+    for row in range(len(profiles)):
+        rule = (state_start, slot_resource, slot_edge, scores, cap, least_score, width, key)
+        _realize(*rule, first + row, profiles[row], degree, graph.start, column, edge_at, graph.weight)
+        dictionary = branch(matcher_key, first + row)
+        word, taken = match_locally(positions, column, graph, schedule, dictionary, most_steps, room, greedy)
+        if word != FINISHED:
+            return word, row, steps
+        steps += taken
+        for position in range(positions):
+            for slot in range(graph.start[position], graph.start[position + 1]):
+                if room.mate[position] == positions + column[slot]:
+                    matched[row, position] = edge_at[slot]
+    return FINISHED, len(profiles), steps
 
 
 def respond(

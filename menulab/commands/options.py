@@ -15,7 +15,7 @@ Source = Annotated[
 Eta = Annotated[str, option("NUMBER", "The accuracy η, at most 1/4.")]
 Cap = Annotated[int | None, option("D", "Cut off resources with more crucial edges.  [default: Λ_η(τ)]")]
 Benchmark = Annotated[str | None, option("NAME", "uniform, shuffled, ordered or low-degree.  [default: by size]")]
-Matcher = Annotated[str, option("NAME", "The weighted matcher inside the witness: exact.")]
+Matcher = Annotated[str, option("NAME", "The weighted matcher inside the witness: exact, local or local:k0=…,sweeps=…")]
 MarginalSamples = Annotated[int | None, option("N", "Samples for the marginals.  [default: by size]")]
 Effort = Annotated[str, option("NUMBER", "The most work spent on the witness; 1 is about a minute.")]
 Arrivals = Annotated[int | None, option("N", "For a type graph: draw N uniform types.  [default: one for each type]")]

@@ -1,6 +1,7 @@
-"""What `lca mis` and `lca matching` show."""
+"""What `lca mis` and `lca matching` show, and the locality of a witness."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +15,13 @@ from lca.parameters import MatchingParameters
 from lca.profiles import QueryProfile
 from menulab.display.parts import Part, findings, line, table
 
+if TYPE_CHECKING:
+    from witness.locality import Locality
+
 HEADERS = ("", ">value", "known")
 
 
-def _rows(quantities: dict[str, Quantity]) -> list[tuple[str, str, str]]:
+def _rows(quantities: Mapping[str, Quantity]) -> list[tuple[str, str, str]]:
     return [(name, str(each), each.kind) for name, each in quantities.items()]
 
 
@@ -92,6 +96,30 @@ def matching_profile(result: MatchingProfile) -> Iterator[Part]:
         "gain lost to truncation": result.dropped,
     }
     yield from _profile(result.queries, results, result.findings)
+
+
+def locality(result: "Locality") -> Iterator[Part]:
+    profile, transfer = result.profile, result.transfer
+    quantities = {
+        "in-queries, mean": profile.in_mean,
+        "in-queries at the worst input and vertex, R⁻": profile.in_worst,
+        "share that read their whole component": profile.saturated,
+    }
+    rows = [("out-queries, most, R⁺", f"{profile.out_max:,}", "sampled"), *_rows(quantities)]
+    yield from table("Free-status queries", HEADERS, rows)
+    yield from findings("Decorrelation, at the worst coefficients found", result.findings)
+    if transfer.left_out:
+        yield line(f"{transfer.left_out:,} states are too rare to enter the variances.", "dim")
+    rows = [
+        ("the inequalities, as measured", str(result.gamma), result.k.text(3)),
+        (
+            "the theorem's formula, with R⁺ and R⁻ as measured",
+            f"{result.gamma_by_formula:.3g}",
+            result.k_by_formula.text(3),
+        ),
+    ]
+    yield from table("The k that the proof needs at this τ, 8 max(Γ, 1)/η⁶", ("Γ from", ">Γ", ">k"), rows)
+    yield line("Samples can miss the worst case, so both Γ err low, and neither k is proved.", "dim")
 
 
 def composition(result: Composition) -> Iterator[Part]:

@@ -9,11 +9,13 @@ from arrivals.marginals import Marginals
 from bounds.quantity import Quantity, Sampled
 from bounds.rational import short_text, size_text
 from menulab.certification import Certification
+from menulab.display.local import locality, matcher_settings
 from menulab.display.parts import Part, findings, line, table
 from menulab.witnessing import WitnessReport
 from witness.account import Account
 from witness.crucial import Witness
 from witness.prices import relative
+from witness.response import Responder
 
 MOST_ROWS = 12
 
@@ -26,6 +28,11 @@ def _summary(marginals: Marginals) -> Iterator[Text]:
         yield line(f"Chance of absence: {', '.join(absent[:5])}{more}")
     how = f"from {total.samples:,} samples" if isinstance(total, Sampled) else "exact"
     yield line(f"Benchmark: {marginals.benchmark}, marginals {how}")
+
+
+def _matcher(witness: Witness) -> Iterator[Part]:
+    if parameters := Responder(witness.capping, witness.matcher).local_parameters:
+        yield from matcher_settings(parameters)
 
 
 def _convergence(witness: Witness) -> Text:
@@ -45,6 +52,7 @@ def certification(result: Certification) -> Iterator[Part]:
         f"State-edges: {bands.crucial.sum():,} crucial, {bands.intermediate.sum():,} intermediate, "
         f"{bands.light.sum():,} light"
     )
+    yield from _matcher(result.witness)
     yield _convergence(result.witness)
     if result.trials:
         chosen = (bands.tau, bands.tau_light)
@@ -60,6 +68,8 @@ def certification(result: Certification) -> Iterator[Part]:
         yield from table("Thresholds tried, on separate samples", (">τ", ">τ⁻", ">E|Y|", ""), rows)
     yield from account_table(result.account)
     yield from findings("The theorem's hypotheses at these numbers (Y is feasible regardless)", result.hypotheses)
+    if result.locality:
+        yield from locality(result.locality)
     yield from (Text(), line("Checks", "bold"))
     if result.lp.passed:
         yield line(f"LP: on each of {len(result.lp.optima):,} outcomes, Y is feasible on H and |Y| ≤ LP optimum = ν(H)")
@@ -111,13 +121,17 @@ def witness_report(report: WitnessReport) -> Iterator[Part]:
         f"η = {short_text(capping.eta)}, τ = {short_text(bands.tau)}, D = {size_text(capping.cap)}; "
         f"{bands.crucial.sum():,} crucial state-edges"
     )
+    yield from _matcher(witness)
     yield _convergence(witness)
     quantities = {"Q": witness.capped, "E|M_C|": witness.value, "largest y/q": witness.worst_load}
     title = f"Value and load, on {witness.samples:,} fresh samples" if witness.samples else "Value and load"
     yield from table(
         title, ("", ">value", "known"), ((name, str(each), each.kind) for name, each in quantities.items())
     )
-    yield from findings("Claims", (witness.value_claim, witness.load_claim))
+    local_claim = (report.locality.claim,) if report.locality else ()
+    yield from findings("Claims", (witness.value_claim, witness.load_claim, *local_claim))
+    if report.locality:
+        yield from locality(report.locality)
     if witness.trace:
         yield from _endpoints(report)
         shown = witness.trace[-MOST_ROWS:]

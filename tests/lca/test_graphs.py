@@ -52,6 +52,7 @@ def test_regular_graphs_follow_the_seed(degree):
         "1 2 0.5\n4 2 1\n2 1 1/2",
         "# a comment\r\nsource;target;weight\r\n1;2;0,5\r\n2;4;1\r\n".encode("utf-16"),
         "u,v,weight\n1,2,50%\n2,4,1e0,1999\n",
+        "Id,Weight,Target,Source\n7,0.5,2,1\n8,1,4,2\n",
         "1 2 {'weight': 0.5}\n2 4 {}\n",
         "%%MatrixMarket matrix coordinate real symmetric\n4 4 2\n2 1 .5\n4 2 1.0\n",
         gzip.compress(b"1\t2\t0.5\n2\t4\t1\n"),
