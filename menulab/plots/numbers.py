@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from bounds.constants import Constants
 from bounds.ladder import Ladder
 from bounds.symbolic import name_latex
-from menulab.plots.style import BLUE, GREY, INK, ORANGE, VERMILION, axes_for
+from menulab.plots.style import BLUE, GREY, INK, ORANGE, SERIES, VERMILION, axes_for
 
 MOST_POINTS = 400
 MOST_MARKERS = 40
@@ -28,7 +28,8 @@ def ladder(result: Ladder, ax: Axes | None = None, *, label: str | None = None) 
         [level.inverse.log10_log10.value for level in levels],
         marker="o" if len(levels) <= MOST_MARKERS else "",
         markersize=4,
-        color=None if label else BLUE,
+        color=SERIES[len(ax.lines) % len(SERIES)],
+        linestyle=("-", "--", "-.", ":")[len(ax.lines) % 4],
         label=f"{label or 'the ladder'}: k = {result.k.text(5)}",
     )
     if label is None and result.k_epsilon is not None and not result.what_if.supposed:
