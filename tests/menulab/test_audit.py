@@ -1,5 +1,6 @@
 import json
 import math
+import pkgutil
 import re
 from dataclasses import replace
 from fractions import Fraction
@@ -137,3 +138,20 @@ def test_the_list_checks_nothing(command):
     listed = json.loads(out)["claims"]
     assert (status, [each["id"] for each in listed]) == (0, list(CLAIMS))
     assert "verdict" not in listed[0]
+
+
+def test_the_map_of_the_paper_names_only_what_exists_and_covers_every_result():
+    page = (DOCS / "paper-map.md").read_text(encoding="utf-8")
+    rows = [line for line in page.splitlines() if line.startswith("| ") and not line.startswith("| In the paper")]
+    names = [re.findall(r"`([^`]+)`", row) for row in rows]
+    assert rows and all(names)
+    assert all(pkgutil.resolve_name(name) is not None for row in names for name in row)
+    labels = set(re.findall(r"\b(?:thm|lem|prop|cor|eq):[\w-]+", page))
+    assert {id for id in CLAIMS if re.fullmatch(r"(thm|lem|prop|cor):[^(]+", id)} <= labels <= set(CLAIMS)
+
+
+def test_the_page_of_slips_files_each_under_its_verdict():
+    confirmed, dismissed = (DOCS / "slips.md").read_text(encoding="utf-8").split("## Dismissed")
+    slips = [claim for claim in CLAIMS.values() if claim.section == "Slips"]
+    assert re.findall(r"^\| `(slip:.*?)`", confirmed, re.M) == [claim.id for claim in slips if claim.slip]
+    assert set(re.findall(r"^\| `(slip:.*?)`", dismissed, re.M)) == {claim.id for claim in slips if not claim.slip}

@@ -23,7 +23,8 @@ from verify.ledger.small.capped import LOW_CAPS, edge_sums, exact_loads, low_cap
 from verify.ledger.small.witnesses import SOLVED, every_profile, response_masses, solved_witness
 from verify.ledger.symbols import ETA, QUARTER, TAU, capped, crucial_mass, eta, k, s, tau
 from witness.crucial import Witness
-from witness.matcher import Matcher, ScoredGraph, exact
+from witness.local_matcher import LocalMatcher
+from witness.matcher import ScoredGraph, exact
 from witness.prices import objective, prices_at, scores_at
 from witness.response import Responder
 
@@ -220,16 +221,16 @@ def benchmark_score(factor: int = 2) -> Iterator[Item]:
     "eq:new-response-score",
     "E g(M_C) ≥ (1 − α) E W*",
     Scope.SAMPLES,
-    f"{SOLVED}, with the matcher `exact` on perturbed scores",
-    Twin("a matcher that drops one edge", matcher=lambda graph: exact(graph)[1:]),
+    f"{SOLVED}, answered by the local matching rule with the paper's parameters",
+    Twin("a matcher that drops one edge", dropped=1),
     rests_on="thm:prelim-matching(i) witness-parameters",
     assumes=LCA,
 )
-def response_score(seed: int, matcher: Matcher = exact) -> Iterator[Item]:
-    witness, found, optima = solved_witness(seed), [], []
+def response_score(seed: int, dropped: int = 0) -> Iterator[Item]:
+    witness, local, found, optima = solved_witness(seed), LocalMatcher(), [], []
 
     def recorded(graph: ScoredGraph) -> list[int]:
-        chosen = list(matcher(graph))
+        chosen = local(graph)[dropped:]
         found.append(graph.score[chosen].sum())
         optima.append(graph.score[exact(replace(graph, weight=graph.score))].sum())
         return chosen
