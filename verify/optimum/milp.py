@@ -4,6 +4,8 @@ import math
 import threading
 import time
 import warnings
+from collections import defaultdict
+from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any
 
@@ -11,8 +13,8 @@ import numpy as np
 
 from arrivals.layout import offsets
 from bounds.runtime.progress import Progress
-from verify.optimum.evaluation import every_profile
-from verify.optimum.problem import Answer, Problem, bits
+from verify.optimum.evaluation import by_profiles, every_profile
+from verify.optimum.problem import Answer, Problem, Rule, bits
 
 MAX_MILP_VARIABLES = 200_000
 # The objective is scaled up, so that the solver's absolute tolerances hide less.
@@ -30,12 +32,19 @@ def milp_variables(problem: Problem) -> int:
 
 def solve_milp(problem: Problem, deadline: float, progress: Progress) -> Answer:
     import cvxpy
+    import highspy
 
     progress("building the MILP", 0, 1)
+    fair = _spread_out(problem)
+    if (fair_value := by_profiles(problem, fair)) == by_profiles(problem, problem.everything):
+        return Answer(fair)
     branches = [bits(mask) for position in problem.positions for mask in position.neighbours]
     model, offered = _model(problem, branches)
     seconds = max(0.0, deadline - time.monotonic())
     options = {"time_limit": seconds, "mip_rel_gap": 0.0}
+    if (highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR) >= (1, 11):
+        # This heuristic can overrun the time limit several times over.
+        options["mip_heuristic_run_feasibility_jump"] = False
     with warnings.catch_warnings():
         # CVXPY warns when time runs out, which the result says itself.
         warnings.filterwarnings("ignore", "Solution may be inaccurate")
@@ -50,7 +59,25 @@ def solve_milp(problem: Problem, deadline: float, progress: Progress) -> Answer:
     share = iter(np.zeros(offered.size) if shares is None else shares)
     menus = iter([sum(sorted(members, key=lambda _: -next(share))[: problem.k]) for members in branches])
     rule = tuple(tuple(next(menus) for _ in position.neighbours) for position in problem.positions)
+    rule = rule if by_profiles(problem, rule) >= fair_value else fair
     return Answer(rule, claimed=bound if 0 < bound < math.inf else None, nodes=max(0, nodes))
+
+
+def _spread_out(problem: Problem) -> Rule:
+    """A rule for when the solver has none in time: from the narrowest branch on, take the least loaded resources."""
+    branches = [
+        (mask.bit_count(), index, mask, weight / position.scale)
+        for index, position in enumerate(problem.positions)
+        for mask, weight in zip(position.neighbours, position.weights, strict=True)
+    ]
+    load: defaultdict[int, float] = defaultdict(float)
+    menus = {}
+    for _, index, mask, chance in sorted(branches):
+        menu = sorted(bits(mask), key=load.__getitem__)[: problem.k]
+        for bit in menu:
+            load[bit] += chance / len(menu)
+        menus[index, mask] = sum(menu)
+    return tuple(tuple(menus[index, mask] for mask in masks) for index, masks in enumerate(problem.everything))
 
 
 def _model(problem: Problem, branches: list[list[int]]) -> tuple[Any, Any]:
@@ -80,9 +107,9 @@ def _model(problem: Problem, branches: list[list[int]]) -> tuple[Any, Any]:
     return cvxpy.Problem(cvxpy.Minimize(-MAGNIFICATION * chance[profile] @ matched), constraints), offered
 
 
-def _while_reporting(work: Any, seconds: float, progress: Progress) -> None:
+def _while_reporting(work: Callable[[], object], seconds: float, progress: Progress) -> None:
     """HiGHS reports nothing through CVXPY, so the bar shows the time. A daemon thread lets Ctrl-C through."""
-    done: Future[None] = Future()
+    done: Future[object] = Future()
 
     def run() -> None:
         try:

@@ -71,7 +71,7 @@ class Folder:
             raise InputError(f"{self.file}: this is not valid JSON; {REMEDY}") from None
         if not isinstance(document, dict) or document.get("format") != FORMAT:
             raise InputError(f"{self.file}: this is not a menulab search; choose another --out")
-        if document.get("version") != VERSION:
+        if self._field(document, "version", int) != VERSION:
             raise InputError(
                 f"{self.file}: the version {quoted(document.get('version'))} is not known; "
                 f"this release reads version {VERSION}, so upgrade menulab"
