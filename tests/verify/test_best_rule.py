@@ -110,7 +110,7 @@ def test_columns_are_twins_only_if_their_own_arrivals_agree():
 
 @settings(max_examples=25)
 @given(SEEDS, st.integers(1, 2), st.booleans())
-def test_milp_and_enumeration_agree(seed, k, dense):
+def test_milp_and_enumeration_agree(unaided, seed, k, dense):
     instance = crowded(seed, 4, k + 2, k + 1) if dense else random_instance(seed, most_arrivals=4, most_count=2)
     assume(sum(part.profiles for part in pose(instance, k)) <= 100)
     exact, solved = (best_rule(instance, k, method=method) for method in ("enumeration", "milp"))
@@ -185,7 +185,8 @@ def test_when_time_runs_out_both_bounds_hold(method):
 
 def test_a_solver_with_no_time_still_gives_a_fair_rule():
     case = (3, 6, 1, "1/2")
-    assert best_rule(hubs(*case), 1, method="milp", time_limit=0).loss.high == hub_instance(*case).best_loss(1).high
+    hurried = best_rule(hubs(*case), 1, method="milp", time_limit=0)
+    assert 1 - hurried.attained.exact == hub_instance(*case).best_loss(1).exact
 
 
 def test_a_solver_whose_rule_falls_short_of_its_claim_is_not_believed(toy, monkeypatch):

@@ -23,6 +23,7 @@ from verify.optimum.sweep import START, Footprint, advance, still_wanted
 # Set operations, of which a core does some ten million a second.
 MAX_TABLE_STEPS = 30_000_000
 STEPS_PER_ENTRY = 12
+STEPS_PER_PAIR = 2
 MAX_MENUS = 20_000
 
 # 64-bit integers where they are enough, and Python's own elsewhere.
@@ -98,7 +99,9 @@ def tabulate(problem: Problem, progress: Progress, most_steps: int = MAX_TABLE_S
     menus = [[menu for branch in each for menu in branch] for each in options]
     # What a footprint costs at each position: so much for its row, and so much for each of its sets.
     costs = [(STEPS_PER_ENTRY * len(each), sum(1 + menu.bit_count() for menu in set(each))) for each in menus]
-    footprints, steps, moves = [START], sum(costs[0]), []
+    # The walk keeps a number for each pair of menus of neighbouring positions.
+    steps = sum(costs[0]) + STEPS_PER_PAIR * sum(len(one) * len(other) for one, other in pairwise(menus))
+    footprints, moves = [START], []
     for index, (wanted, (per_row, per_set)) in enumerate(zip(still_wanted(problem), [*costs[1:], (0, 0)], strict=True)):
         progress("tabulating matchings", index, len(menus))
         number: dict[Footprint, int] = {}

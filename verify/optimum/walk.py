@@ -1,5 +1,7 @@
 """The depth-first walk over plans. It runs in floats, and stops wherever exact arithmetic must decide."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from arrivals.layout import offsets
@@ -51,6 +53,9 @@ class Walk:
         # By layer: the law of the footprint, as a list.
         self._beliefs = (np.ones(len(layers), np.int32), np.zeros(footprints, np.int32), np.ones(footprints))
         self._scratch = (np.zeros(len(menus)), np.full(footprints, -1, np.int32))
+        # By action: the costs of the next layer's actions, given the belief and that action, once they are known.
+        term_start = offsets([len(layer.menus) * len(after.menus) for layer, after in pairwise(layers)])
+        self._terms = (term_start, np.zeros(term_start[-1]), np.zeros(len(menus), np.bool_))
 
     def run(self, keep_below: float, ask_below: float, work: int) -> int:
         """Walk on for about this much work, dropping the plans whose regret reaches `ask_below`.
@@ -58,7 +63,7 @@ class Walk:
         It stops, ASKING, at a whole plan, and at a partial one whose regret reaches `keep_below`.
         """
         arrays = (*self._shape, *self._tables, *self._symmetry, *self._path, *self._beliefs, *self._scratch)
-        return _walk(keep_below, ask_below, self.work + work, self._cursor, self._pick, *arrays)
+        return _walk(keep_below, ask_below, self.work + work, self._cursor, self._pick, *arrays, *self._terms)
 
     def descend(self) -> None:
         """Go on below the partial plan that the walk stopped at, instead of dropping it."""
@@ -111,6 +116,9 @@ def _walk(
     mass: Floats,
     cost: Floats,
     place: Ints,
+    term_start: Ints,
+    terms: Floats,
+    known: Flags,
 ) -> int:
     slot, entering, nodes, work = cursor[DEPTH], cursor[ENTERING], cursor[NODES], cursor[WORK]
     status = FINISHED
@@ -121,24 +129,42 @@ def _walk(
         layer = slot_layer[slot]
         first, last = slot_start[layer], slot_start[layer + 1]
         if entering and slot == first:
-            if layer:
-                work += _propagate(
-                    layer - 1, pick, slot_start, action_start, table_start, belief_start, chance, following, support,
-                    footprint, mass, place,
-                )  # fmt: skip
             costs = cost[action_start[first] : action_start[last]]
-            costs[:] = 0
-            for entry in range(belief_start[layer], belief_start[layer] + support[layer]):
-                row, weight = regret[table_start[layer] + footprint[entry] * len(costs) :], mass[entry]
+            for action in range(len(costs)):
+                costs[action] = 0 if layer else regret[action]
+            # The costs are a sum over the branches of the layer before, and each term serves many of its plans.
+            before = max(layer - 1, 0)
+            origin = action_start[slot_start[before]]
+            for earlier in range(slot_start[before], first):
+                column = pick[earlier] - origin
+                term = terms[term_start[before] + column * len(costs) :][: len(costs)]
+                if not known[pick[earlier]]:
+                    known[pick[earlier]] = True
+                    term[:] = 0
+                    for entry in range(belief_start[before], belief_start[before] + support[before]):
+                        cell = table_start[before] + footprint[entry] * (action_start[first] - origin) + column
+                        row, weight = regret[table_start[layer] + following[cell] * len(costs) :], mass[entry]
+                        for action in range(len(costs)):
+                            term[action] += weight * row[action]
+                    work += support[before] * len(costs)
                 for action in range(len(costs)):
-                    costs[action] += weight * row[action]
-            work += support[layer] * len(costs)
-            floor[last - 1] = 0
-            for later in range(last - 1, first, -1):
-                least = np.inf
+                    costs[action] += chance[earlier] * term[action]
+                work += len(costs)
+            total = 0.0
+            for later in range(last - 1, first - 1, -1):
+                floor[later], least = total, np.inf
                 for action in range(action_start[later], action_start[later + 1]):
                     least = min(least, cost[action])
-                floor[later - 1] = floor[later] + least
+                    known[action] = False
+                total += least
+            if spent[slot] + total >= ask_below:
+                slot, entering = slot - 1, 0
+                continue
+            if layer and last < len(pick):
+                work += _propagate(
+                    before, pick, slot_start, action_start, table_start, belief_start, chance, following, support,
+                    footprint, mass, place,
+                )  # fmt: skip
             equal[slot] = repeats[layer]
         # While a position copies the identical one before it, it may not take an earlier menu.
         echo = pick[slot - (last - first)] + action_start[last] - action_start[first] if equal[slot] else -1

@@ -47,7 +47,7 @@ def take_step(state: SearchState, space: Space, objective: Objective, seed: int)
         point = listing[step]
         if len(state.finds) == MOST_FINDS:
             floor = state.finds[-1].score
-    elif current is not None:
+    elif current is not None and (current.score or step % 2):
         point = space.near(current.point, rng)
         slack = HOT * (COLD / HOT) ** (age / RUN_STEPS) * rng.expovariate(1)
         # Rounded, so that the last bit of a logarithm does not decide. Ties are accepted, to cross plateaus.
@@ -55,6 +55,7 @@ def take_step(state: SearchState, space: Space, objective: Objective, seed: int)
     elif run % 2 and state.finds and not age:
         point = state.finds[0].point
     else:
+        # At the start of a run, and at every other step on the plateau of lossless instances, which has no slope.
         point = space.draw(rng)
 
     state = replace(state, steps=step + 1, current=current)
