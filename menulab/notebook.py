@@ -17,8 +17,12 @@ DISPLAYS = {
     "bounds.inversion.Guarantee": "numbers:guarantee",
     "bounds.ladder.Ladder": "numbers:ladder",
     "bounds.pigeonhole.Band": "numbers:band",
+    "menulab.auditing.Audit": "audit:audit_report",
     "menulab.certification.Certification": "proof:certification",
     "menulab.witnessing.WitnessReport": "proof:witness_report",
+    "verify.ledger.running.Entry": "audit:entry_details",
+    "verify.optimum.best.BestRule": "optimum:best_rule",
+    "verify.optimum.search.finds.SearchResult": "optimum:search_result",
     "witness.account.Account": "proof:account_table",
     "witness.crucial.Witness": "proof:bare_witness",
 }

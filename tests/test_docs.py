@@ -52,6 +52,10 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
                 assert [line for line in shown if not any(shows(each, line) for each in printed)] == []
 
 
+def anchor(heading):
+    return re.sub(r"[^\w -]", "", heading).replace(" ", "-")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     links = re.findall(r"\]\(([\w./-]+\.md)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8"))
@@ -59,4 +63,4 @@ def test_links_lead_somewhere(page):
         target: re.findall(r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8").lower(), re.M)
         for target, _ in links
     }
-    assert [link for link in links if link[1] and link[1].replace("-", " ") not in headings[link[0]]] == []
+    assert [link for link in links if link[1] and link[1] not in map(anchor, headings[link[0]])] == []
