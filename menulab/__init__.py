@@ -9,7 +9,14 @@ from menulab.notebook import register_displays
 if TYPE_CHECKING:
     from arrivals import Instance, from_dict, from_networkx, from_sparse, load, save
     from bounds import InputError
+    from menulab.auditing import audit
     from menulab.certification import Certification, certify
+    from menulab.locality import profile_matching, profile_mis
+    from menulab.losses import loss, menus
+    from menulab.optimising import optimal, search
+    from menulab.proof_numbers import constants, hub, ladder
+    from menulab.reproduction import reproduce
+    from menulab.sweeps import sweep
     from menulab.witnessing import WitnessReport, find_witness
     from verify import check
 
@@ -18,15 +25,27 @@ __all__ = [
     "InputError",
     "Instance",
     "WitnessReport",
+    "audit",
     "certify",
     "check",
+    "constants",
     "find_witness",
     "from_dict",
     "from_networkx",
     "from_sparse",
+    "hub",
+    "ladder",
     "load",
+    "loss",
+    "menus",
+    "optimal",
     "plots",
+    "profile_matching",
+    "profile_mis",
+    "reproduce",
     "save",
+    "search",
+    "sweep",
 ]
 
 __getattr__ = lazy_names(

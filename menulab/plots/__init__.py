@@ -5,16 +5,40 @@ from typing import TYPE_CHECKING
 from bounds.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from menulab.plots.experiments import loss_curve, sweep_curves
     from menulab.plots.instance import bands
+    from menulab.plots.local import in_profile, marginal_through_tie, out_profile, read_set
+    from menulab.plots.numbers import constant_graph, ladder
+    from menulab.plots.optimum import worst_found
     from menulab.plots.outcome import stage, stages
     from menulab.plots.proof import loads, trace, waterfall
 
-__all__ = ["bands", "loads", "stage", "stages", "trace", "waterfall"]
+__all__ = [
+    "bands",
+    "constant_graph",
+    "in_profile",
+    "ladder",
+    "loads",
+    "loss_curve",
+    "marginal_through_tie",
+    "out_profile",
+    "read_set",
+    "stage",
+    "stages",
+    "sweep_curves",
+    "trace",
+    "waterfall",
+    "worst_found",
+]
 
 __getattr__ = lazy_names(
     __name__,
     {
+        "menulab.plots.experiments": "loss_curve sweep_curves",
         "menulab.plots.instance": "bands",
+        "menulab.plots.local": "in_profile marginal_through_tie out_profile read_set",
+        "menulab.plots.numbers": "constant_graph ladder",
+        "menulab.plots.optimum": "worst_found",
         "menulab.plots.outcome": "stage stages",
         "menulab.plots.proof": "loads trace waterfall",
     },
