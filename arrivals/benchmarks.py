@@ -57,7 +57,7 @@ def _compiled(layout: Layout, rule: int, batch: Batch, rows: Ints, key: Key) -> 
     label = scratch(np.uint32, 0 if rule == _ORDERED else layout.resources)
     orders = scratch(np.uint32, 3, max(layout.positions, int(layout.degree_rank.max(initial=0)) + 2))
     work = bit_workspace(layout.positions, layout.resources)
-    graph = (layout.adjacency, layout.degree_rank, layout.resources)
+    graph = (layout.adjacency if rule == _ORDERED else layout.sorted_adjacency, layout.degree_rank, layout.resources)
     _match(rule, *graph, batch.profiles, rows, key, batch.first, label, orders, work, matched)
     return matched
 
@@ -125,7 +125,8 @@ def _match(
         for row in range(rows):
             slot = work.mate[row]
             if slot >= 0:
-                matched[sample, order[row]] = graph.first_edge[slot >> 6] + ones_below(bits[slot >> 6], slot & 63)
+                place = graph.first[slot >> 6] + ones_below(bits[slot >> 6], slot & 63)
+                matched[sample, order[row]] = graph.edge[place]
 
 
 @kernel

@@ -89,6 +89,7 @@ def hopcroft_karp_phases(
         last = _lay_out_levels(rows, word, bits, work)
         if last < 0:
             break
+        _drop_dead_ends(last, word, bits, work)
         size += _augment_levels(rows, last, word, bits, label, work)
     return size
 
@@ -98,7 +99,7 @@ def _lay_out_levels(rows: int, word: Indices, bits: Counts, work: Workspace) -> 
     """Search outward from the free rows. Return the first level with a free neighbour, or −1."""
     begin, end, sets = work.begin, work.end, work.sets
     owner, level, queue, touched = work.indices[0], work.indices[1], work.indices[2], work.indices[3]
-    free, unseen, reached = sets[0], sets[1], sets[2]
+    free, unseen, reached, level_end = sets[0], sets[1], sets[2], work.indices[6]
     for index in range(len(free)):
         unseen[index], reached[index] = -1, 0
         for layer in range(LAYERS):
@@ -115,7 +116,7 @@ def _lay_out_levels(rows: int, word: Indices, bits: Counts, work: Workspace) -> 
                 touched[words] = at
                 words += reached[at] == 0
                 reached[at] |= bits[chunk]
-        head = tail
+        head = level_end[depth] = tail
         for index in range(words):
             if reached[touched[index]] & free[touched[index]]:
                 return depth
@@ -131,6 +132,20 @@ def _lay_out_levels(rows: int, word: Indices, bits: Counts, work: Workspace) -> 
                 found = without_lowest(found)
         depth += 1
     return -1
+
+
+@kernel
+def _drop_dead_ends(last: int, word: Indices, bits: Counts, work: Workspace) -> None:
+    """Take out of the layers what leads to no free column. Going backwards does that with hardly a branch."""
+    begin, end, mate, queue, level_end = work.begin, work.end, work.mate, work.indices[2], work.indices[6]
+    for depth in range(last, 0, -1):
+        onward, layer = work.sets[0 if depth == last else 3 + depth % LAYERS], work.sets[3 + (depth - 1) % LAYERS]
+        for index in range(level_end[depth - 1], level_end[depth]):
+            row, found = queue[index], 0
+            for chunk in range(begin[row], end[row]):
+                found |= bits[chunk] & onward[word[chunk]]
+            slot = np.uint32(mate[row])
+            layer[word[slot >> 6]] ^= wide(found == 0) << (slot & 63)
 
 
 @kernel

@@ -1,7 +1,7 @@
 """Neighbourhoods as bit sets, so that a kernel looks at up to 64 resources in one step.
 
 A *chunk* is a run of a state's neighbours that ascend within one 64-bit word. Reading the chunks in order, and each
-from its lowest bit, reads the neighbours as they are stored. A *slot* names one edge: 64 × its chunk + its bit.
+from its lowest bit, reads the neighbours in order. A *slot* names one edge: 64 × its chunk + its bit.
 """
 
 from collections.abc import Callable
@@ -24,10 +24,17 @@ class Adjacency(NamedTuple):
     start: Indices  # by state: its first chunk
     word: Indices  # by chunk
     bits: Counts  # by chunk
-    first_edge: Ints  # by chunk
+    first: Ints  # by chunk: where its edges start in `edge`
+    edge: Ints
 
 
-def pack(edge_start: Ints, column: Ints) -> Adjacency:
+def pack(edge_start: Ints, column: Ints, *, ascending: bool) -> Adjacency:
+    """With `ascending`, each state's neighbours are sorted first, which gives the fewest chunks."""
+    edge = np.arange(len(column), dtype=np.int32)
+    if ascending:
+        state = np.repeat(np.arange(len(edge_start) - 1), np.diff(edge_start))
+        edge = edge[np.argsort(state << 32 | column, kind="stable")]
+    column = column[edge]
     opens = np.ones(len(column) + 1, bool)
     opens[1:-1] = (column[1:] >> 6 != column[:-1] >> 6) | (column[1:] <= column[:-1])
     opens[edge_start] = True
@@ -36,7 +43,8 @@ def pack(edge_start: Ints, column: Ints) -> Adjacency:
         start=np.searchsorted(first_edge, edge_start).astype(np.uint32),
         word=(column[first_edge] >> 6).astype(np.uint32),
         bits=np.bitwise_or.reduceat(np.int64(1) << (column & 63).astype(np.int64), first_edge),
-        first_edge=first_edge,
+        first=first_edge,
+        edge=edge,
     )
 
 

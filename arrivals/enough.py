@@ -61,14 +61,18 @@ def enough_for_target(
     return _bisect(experiment, rule, judge)
 
 
-def enough_to_beat_ranking(experiment: Experiment, rule: str | MenuRule, confidence: float, samples: int) -> Enough:
-    quantile = _quantile(confidence, _largest_k(experiment, rule))
+def enough_to_beat_ranking(
+    experiment: Experiment, rule: str | MenuRule, confidence: float, looks: Sequence[int]
+) -> Enough:
+    quantile = _quantile(confidence, _largest_k(experiment, rule) * len(looks))
 
     def judge(k: int) -> Trial:
-        measured = experiment.sampled([(k, rule)], samples, ranking=True)
-        return Trial(
-            k, measured.losses[0], _is_positive(measured.leads[0].value, measured.leads[0], measured, quantile)
-        )
+        for samples in looks:
+            measured = experiment.sampled([(k, rule)], samples, ranking=True)
+            verdict = _is_positive(measured.leads[0].value, measured.leads[0], measured, quantile)
+            if verdict is not Verdict.UNDECIDED:
+                break
+        return Trial(k, measured.losses[0], verdict)
 
     return _bisect(experiment, rule, judge)
 

@@ -67,7 +67,11 @@ class Layout:
     @cached_property
     def adjacency(self) -> Adjacency:
         """The neighbours in their stored order."""
-        return pack(self.edge_start, self.edge_resource)
+        return pack(self.edge_start, self.edge_resource, ascending=False)
+
+    @cached_property
+    def sorted_adjacency(self) -> Adjacency:
+        return pack(self.edge_start, self.edge_resource, ascending=True)
 
     @cached_property
     def edge_column(self) -> Ints:
@@ -77,9 +81,8 @@ class Layout:
 
     @cached_property
     def compact_adjacency(self) -> Adjacency:
-        """The neighbours by `edge_column`: fewer chunks, and a better greedy start, where only sizes matter."""
-        keys = np.sort(self.edge_state.astype(np.int64) << 32 | self.edge_column)
-        return pack(self.edge_start, (keys & 0xFFFFFFFF).astype(np.int32))
+        """The neighbours by `edge_column`: a better greedy start, where only sizes matter."""
+        return pack(self.edge_start, self.edge_column, ascending=True)
 
     def endpoint_sums(self, by_edge: Floats) -> Floats:
         at_states = np.bincount(self.edge_state, by_edge, self.states)

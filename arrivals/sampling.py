@@ -93,7 +93,7 @@ class Design:
     @classmethod
     def compiled(cls, layout: Layout, samples: int, threads: int | None) -> "Design":
         """Random profiles for the bit-set kernels, whose time follows the chunks more than the edges."""
-        chunks = float(layout.occurrences @ np.diff(layout.adjacency.start))
+        chunks = float(layout.occurrences @ np.diff(layout.compact_adjacency.start))
         return cls(
             layout,
             1 + layout.positions + round(chunks) + layout.sample_cost() // 8,

@@ -82,7 +82,7 @@ class Sampling:
             )
         cost = layout_of(instance).sample_cost()
         samples = sample_count(
-            samples, "samples", cost * rows if samples else cost, budget=1e8, fewest=2000, most=200_000
+            samples, "samples", cost * rows if samples else cost, budget=4e7, fewest=2000, most=200_000
         )
         experiment = Experiment(
             instance,

@@ -25,8 +25,9 @@ from menulab.spreadsheet import QUANTITY_COLUMNS, columns_of, write_csv
 __all__ = ["LossReport", "LossRow", "MenuExport", "loss", "menus"]
 
 DEFAULT_SIZES = (1, 2, 4, 8)
-# A search for the target may take these multiples of the default number of samples.
-LOOKS = (1, 4, 16)
+# A search for k looks at few profiles first. To meet a target it may go on to these multiples of the default count.
+FIRST_LOOK = 2000
+FURTHER_LOOKS = (4, 16)
 # Rows × state-edges: the menus of all rows are in memory at once.
 MAX_TABLE_ENTRIES = 10**8
 
@@ -121,19 +122,20 @@ def loss(
         instance = load(source, arrivals=arrivals, presence=presence)
         _require_room(instance, len(sizes) * len(rules))
         experiment, count = sampling.set_up(instance, sizes[-1], len(sizes) * len(rules), threads, report)
+        looks = sorted({min(FIRST_LOOK, count), count})
         enough: tuple[Enough, ...] = ()
         if goal is not None:
-            looks = [count] if samples or experiment.paper else [count * more for more in LOOKS]
+            further = [] if samples or experiment.paper else [count * more for more in FURTHER_LOOKS]
             enough = tuple(
                 exactly_enough(experiment, each, lambda lost: isinstance(lost, Exact) and lost.exact < goal)
                 if exact
-                else enough_for_target(experiment, each, float(goal), certainty, looks)
+                else enough_for_target(experiment, each, float(goal), certainty, looks + further)
                 for each in rules
             )
             sizes = sizes if k is not None else sorted({trial.k for each in enough for trial in each.trials})
         choices = [(size, each) for each in rules for size in sizes if each != "sim" or size <= MAX_SIMULATIONS]
         full, rows, online = _measure(experiment, choices, count, exact, ranking)
-        beats = tuple(enough_to_beat_ranking(experiment, each, certainty, count) for each in rules if ranking)
+        beats = tuple(enough_to_beat_ranking(experiment, each, certainty, looks) for each in rules if ranking)
     needed = any(each != "uniform" for each in rules)
     result = LossReport(
         instance=instance,

@@ -58,9 +58,8 @@ def loss_report(result: "LossReport") -> Iterator[Part]:
             if each.k is None:
                 yield line(f"{each.rule}: no k up to {each.trials[-1].k:,} is shown to be enough")
             else:
-                found = next(trial.loss for trial in each.trials if trial.k == each.k)
                 how = sure if any(isinstance(trial.loss, Sampled) for trial in each.trials) else "exactly"
-                yield line(f"{each.rule}: k = {each.k:,} is enough, {how} (loss {_loss(found)}){_doubt(each)}")
+                yield line(f"{each.rule}: k = {each.k:,} is enough, {how}{_doubt(each)}")
 
 
 def _doubt(found: Enough) -> str:
