@@ -15,7 +15,8 @@ class Realizations:
     """A batch of profiles, with ν(G) for each in `full`. The states that occur are flagged in `met`."""
 
     def __init__(self, layout: Layout, profiles: Ints, met: Flags) -> None:
-        self.layout, self.work = layout, bit_workspace(layout.positions, layout.resources)
+        side = max(layout.positions, layout.resources)
+        self.layout, self.work = layout, bit_workspace(side, side)
         # Each profile's present states, those of low degree first: a greedy pass then leaves little to repair.
         self.states, self.present = np.empty_like(profiles), np.empty(len(profiles), np.int32)
         self.full = np.empty(len(profiles), np.int64)
@@ -88,8 +89,32 @@ def _retained(
     for sample in range(len(sizes)):
         rows = wide(present[sample])
         used = draw_menus(table, states[sample, :rows], branch(key, first + sample), memory, work.end, column)
+        # Searches are short when they start from the side that has fewer vertices to spare.
+        if 8 * rows > 9 * columns:
+            _transpose(rows, columns, column[:used], word, bits, work)
+            sizes[sample] = matching_number(columns, rows, full[sample], word, bits, work)
+            continue
         for edge in range(used):
             word[edge], bits[edge] = column[edge] >> 6, 1 << (column[edge] & 63)
         for row in range(rows):
             work.begin[row] = work.end[row - 1] if row else 0
         sizes[sample] = matching_number(rows, columns, full[sample], word, bits, work)
+
+
+@kernel
+def _transpose(rows: int, columns: int, column: Ints, word: Indices, bits: Counts, work: Workspace) -> None:
+    """From rows that end at `work.end`, make the graph whose rows are the columns."""
+    begin, end = work.begin, work.end
+    for each in range(columns):
+        begin[each] = 0
+    for edge in range(len(column)):
+        begin[np.uint32(column[edge])] += 1
+    for each in range(1, columns):
+        begin[each] += begin[each - 1]
+    for row in range(rows - 1, -1, -1):
+        for edge in range(end[row - 1] if row else 0, end[row]):
+            to = np.uint32(column[edge])
+            begin[to] -= 1
+            word[begin[to]], bits[begin[to]] = row >> 6, 1 << (row & 63)
+    for each in range(columns):
+        end[each] = begin[each + 1] if each + 1 < columns else len(column)

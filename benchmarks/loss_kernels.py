@@ -121,10 +121,8 @@ def main(data: Path) -> None:
     ratios = []
     for source in (*FAMILIES, *(data / name for name in FILES if (data / name).exists())):
         contest = Contest(load(source))
-        if (
-            not contest.realized.full[:100].tolist() == contest.by_scipy("ν(G)")
-            or contest.by_networkx("ν(G)") != contest.realized.full[0]
-        ):
+        sizes = contest.realized.full[: len(contest.few)].tolist()
+        if sizes != contest.by_scipy("ν(G)") or sizes[0] != contest.by_networkx("ν(G)"):
             sys.exit(f"{source}: the sizes differ")
         times = np.array([contest.microseconds(stage) for stage in STAGES])
         totals = times[:2] + times[2] + times[3]

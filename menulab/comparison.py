@@ -2,7 +2,7 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 
 from bounds.quantity import Quantity, Sampled
@@ -102,3 +102,17 @@ def within(label: str, statement: str, values: Sequence[Sampled], low: float, hi
     ends = dict.fromkeys(pick(values, key=lambda each: each.value) for pick in (min, max))
     measured = " to ".join(f"{each.value:.{digits}f} ± {each.se:.{digits}f}" for each in ends)
     return Finding(label, statement, verdict, f"measured {measured}")
+
+
+def within_at_some_k(label: str, statement: str, values: Mapping[int, Sampled], low: float, high: float) -> Finding:
+    """For a range that the paper gives without its k. It is left open unless all of our sizes tell the same."""
+    verdicts = {within(label, statement, [each], low, high, 2).verdict for each in values.values()}
+    measured = ", ".join(f"{each.value:.2f} ± {each.se:.2f} at k = {k}" for k, each in values.items())
+    verdict = verdicts.pop() if len(verdicts) == 1 else Verdict.UNDECIDED
+    return Finding(label, statement, verdict, f"{measured}; the paper gives no k")
+
+
+def ratio(one: Sampled, other: Sampled) -> Sampled:
+    """Its error takes the two as independent, which is on the safe side where they share their profiles."""
+    value = one.value / other.value
+    return Sampled(value, math.hypot(one.se, value * other.se) / other.value, one.samples)

@@ -16,7 +16,7 @@ from bounds.runtime.progress import Progress
 from bounds.verdict import Finding, Verdict
 from menulab import published
 from menulab.cell_store import CellStore
-from menulab.comparison import ERRORS, Cell, compare, error_of, explain, summarise, within
+from menulab.comparison import ERRORS, Cell, compare, error_of, explain, ratio, summarise, within, within_at_some_k
 from menulab.loss_settings import read_threads
 from menulab.paper_runs import Measured, Task, run_tasks, task
 from menulab.progress_bar import reporting
@@ -206,18 +206,10 @@ def _selector_claims(points: list[_Point], found: dict[Task, Measured]) -> Itera
         low, high = published.SELECTOR_RATIOS[point.family]
         cells = {(cell.benchmark, cell.k): cell.loss for cell in point.cells(found)}
         for benchmark in BENCHMARKS:
-            pairs = [(cells["low-degree", k], cells[benchmark, k]) for k in published.SELECTOR_SIZES]
-            # The two share their profiles, so this error of their ratio is on the safe side.
-            ratios = [
-                Sampled(
-                    new.value / old.value, math.hypot(new.se, new.value * old.se / old.value) / old.value, new.samples
-                )
-                for new, old in pairs
-                if old.value > ERRORS * old.se
-            ]
-            if ratios:
+            pairs = {k: (cells["low-degree", k], cells[benchmark, k]) for k in published.SELECTOR_SIZES}
+            if ratios := {k: ratio(new, old) for k, (new, old) in pairs.items() if old.value > ERRORS * old.se}:
                 statement = f"{point.family}: low-degree loses {low:.2f} to {high:.2f} times what {benchmark} does"
-                yield within("selector", statement, ratios, low, high, 2)
+                yield within_at_some_k("selector", statement, ratios, low, high)
 
 
 def _write(folder: Path, result: Reproduction, points: list[_Point], found: dict[Task, Measured]) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from arrivals.benchmarks import SAMPLED_BENCHMARKS
-from arrivals.families import FAMILIES, read_family
+from arrivals.families import FAMILIES, build_family, read_family
 from arrivals.instance import Instance, read_probability
 from arrivals.menu_rules import read_rule
 from arrivals.sources import load
@@ -53,7 +53,7 @@ class Subject:
     instance: Instance | None = field(compare=False, repr=False)
 
     def build(self) -> Instance:
-        return self.instance or load(self.source, arrivals=self.arrivals, presence=self.presence)
+        return self.instance or build_family(self.source)
 
 
 @dataclass(frozen=True)

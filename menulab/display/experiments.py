@@ -90,13 +90,19 @@ def _beside(title: str, cells: Sequence[Cell], scale: float, digits: int, *, wit
     benchmarks = list(dict.fromkeys(cell.benchmark for cell in cells))
     rows: dict[tuple[str, ...], dict[str, Cell]] = {}
     for cell in cells:
-        rows.setdefault((cell.family, str(cell.k), *[cell.rule] * with_rule), {})[cell.benchmark] = cell
+        rows.setdefault((cell.family.replace("heterogeneous", "het."), str(cell.k), *[cell.rule] * with_rule), {})[
+            cell.benchmark
+        ] = cell
+
+    unmarked = " " if any(cell.agrees is False for cell in cells) else ""
 
     def ours(cell: Cell) -> Iterator[Text]:
         noise = cell.loss.se if cell.spread is None else cell.spread
         style = "yellow" if cell.agrees is False else ""
         yield line(f"{scale * cell.loss.value:.{digits}f}±{scale * noise:.{digits}f}", style)
-        yield line("" if cell.difference is None else f"{cell.difference:+.1f}{' ' if cell.agrees else '*'}", style)
+        yield line(
+            "" if cell.difference is None else f"{cell.difference:+.1f}{unmarked if cell.agrees else '*'}", style
+        )
 
     def theirs(row: dict[str, Cell]) -> str:
         values = dict.fromkeys((cell.published, cell.published_se) for cell in row.values())

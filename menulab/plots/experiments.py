@@ -87,7 +87,9 @@ def loss_curve(result: "LossReport", ax: Axes | None = None) -> Axes:
         ax.axhline(1 - result.ranking.value, color=INK, linestyle="-.", linewidth=1, label="online RANKING")
     if result.target is not None:
         ax.axhline(result.target, color=INK, linestyle=":", linewidth=1, label="target")
-    _loss_axis(ax, [*(row.loss.value for row in result.rows), *(low for _, (low, _) in bounds), result.target or 1])
+    _loss_axis(
+        ax, [*(row.loss.value for row in result.rows), *(low for _, (low, _) in bounds), *filter(None, [result.target])]
+    )
     title = plain(Path(result.instance.name).name if ":" not in result.instance.name else result.instance.name, 48)
     return _finish(ax, title, "menu size k", "loss, ± 2 standard errors", [row.k for row in result.rows])
 

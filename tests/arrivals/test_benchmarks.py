@@ -119,3 +119,13 @@ def test_a_users_own_benchmark():
     for wrong in ([0, 0], [None, 1], [0], None):
         with pytest.raises(InputError, match="benchmark"):
             benchmark_marginals(instance, lambda *_, wrong=wrong: wrong, samples=10)
+
+
+def test_ordered_scans_in_stored_order_and_low_degree_prefers_the_choosy():
+    alone = from_dict({"other": {"s": (0, ["u"])}, "a": {"s": (1, ["v", "u"])}})
+    assert benchmark_marginals(alone, "ordered", samples=100).z == (0, 1, 0)
+    contest = from_dict({"a": {"s": (1, ["u"])}, "b": {"s": (1, ["v"])}, "c": {"s": (1, ["u", "v"])}})
+    assert benchmark_marginals(contest, "low-degree", samples=100).z == (1, 1, 0, 0)
+    assert min(benchmark_marginals(contest, "ordered", samples=100).z) > 0
+    with pytest.raises(InputError, match="choose from uniform, shuffled, ordered, low-degree"):
+        benchmark_marginals(contest, "sorted")

@@ -1,0 +1,158 @@
+import csv
+import json
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+from matplotlib.figure import Figure
+
+import menulab
+from bounds import Exact, InputWarning
+from menulab.cli import run
+from menulab.plots.experiments import loss_curve
+from menulab.spreadsheet import as_text
+from tests.reference import near
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", float("inf"))
+
+
+def test_loss_prints_one_json_object_with_the_agreed_keys(capsys, tmp_path):
+    options = "--k 1-2 --rule varopt,uniform --exact --target 3.5% --baseline ranking --samples 4000"
+    assert run(f"loss toy {options} --out rows.csv --json".split()) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["full"]["exact"] == "93/25"
+    assert [(row["k"], row["rule"]) for row in result["rows"]] == [
+        (1, "varopt"),
+        (2, "varopt"),
+        (1, "uniform"),
+        (2, "uniform"),
+    ]
+    assert result["rows"][3]["loss"]["exact"] == "259/6696"
+    assert (result["smallest_k"], [each["k"] for each in result["enough"]]) == (2, [2, 3])
+    assert result["baselines"]["ranking"]["kind"] == "sampled"
+    assert [each["k"] for each in result["beats_ranking"]] == [2, 2]
+    with open("rows.csv") as file:
+        assert [float(row["loss"]) for row in csv.DictReader(file)] == [row["loss"]["value"] for row in result["rows"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "samples", "full", "error", "losses", "ranking"),
+    [
+        ("soc-firm-hi-tech.txt", 20_000, 26.165, 0.007, (0.3550, 0.1831, 0.0553, 0.0072), 0.8917),
+        ("gent113.mtx", 4000, 93.573, 0.016, (0.3372, 0.1704, 0.0630, 0.0097), 0.9033),
+        ("manhattan-taxi.csv", 4000, 116.370, 0.011, (0.3711, 0.1796, 0.0516, 0.0092), 0.9630),
+        ("socfb-Caltech36.txt", 600, 622.5, 0.3, (0.4962, 0.3547, 0.2234, 0.1180), 0.8593),
+        ("bio-CE-GN.txt", 300, 1464.5, 0.5, (0.4072, 0.2293, 0.0622, 0.0005), 0.9344),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::bounds.InputWarning")
+def test_real_instances_have_their_reference_values(data, name, samples, full, error, losses, ranking):
+    result = menulab.loss(data / name, rule="uniform", samples=samples, baseline="ranking", progress=False)
+    assert near(result.full, full, error)
+    assert [near(row.loss, expected, 0.0004) for row, expected in zip(result.rows, losses, strict=True)] == [True] * 4
+    assert result.ranking.value == pytest.approx(ranking, abs=0.002)
+    assert result.beats_ranking[0].k >= 3
+
+
+def test_a_users_own_benchmark_and_rule():
+    def last_free(neighbours, rng):
+        partners = []
+        for each in neighbours:
+            partners.append(next((to for to in reversed(each) if to not in partners), None))
+        return partners
+
+    def likeliest(request, k):
+        return {(max(request.z, key=request.z.get),): 1}
+
+    instance = menulab.from_dict({"a": {"s": (1, ["u", "v"])}, "b": {"s": ("1/2", ["v"])}})
+    options = {"rule": [likeliest, "top"], "benchmark": last_free, "marginal_samples": 50, "progress": False}
+    exact, sampled = (menulab.loss(instance, 1, exact=each, samples=2000, **options) for each in (True, False))
+    assert [(row.rule, row.loss) for row in exact.rows] == [
+        (name, Exact(Fraction(1, 3))) for name in ("likeliest", "top")
+    ]
+    assert exact.benchmark == "last_free"
+    assert near(sampled.rows[0].loss, 1 / 3)
+
+
+def test_on_a_hub_instance_the_loss_is_drawn_between_its_bounds():
+    result = menulab.loss("mh:h=2,m=6", "1-3", rule="uniform", exact=True, progress=False)
+    row = result.rows[1]
+    assert row.lower_bound.value <= 164 / 2027 < row.loss.value <= row.upper_bound.value <= 1 / 3
+    ax = loss_curve(result, Figure().add_subplot())
+    drawn = {tuple(line.get_ydata()) for line in ax.lines}
+    assert {
+        tuple(getattr(row, name).value for row in result.rows) for name in ("loss", "lower_bound", "upper_bound")
+    } <= drawn
+
+
+def test_the_papers_protocol_has_its_sample_counts():
+    def counts(source, k):
+        result = menulab.loss(source, k, protocol="paper", progress=False)
+        return result.marginal_samples, result.full.samples
+
+    assert [counts("nc:m=6", 4), counts("nc:m=50", 48), counts("mhk:k=2", 2)] == [(3000, 1500), *[(2000, 1200)] * 2]
+
+
+@pytest.mark.parametrize(("rule", "remedy"), [("varopt", "raise --marginal-samples"), ("uniform", "raise --samples")])
+def test_a_state_that_was_never_met_is_reported(rule, remedy):
+    instance = menulab.from_dict({"a": {"rare": ("1e-12", ["u", "v"]), "usual": ("1/2", ["v"])}})
+    with pytest.warns(InputWarning) as caught:
+        result = menulab.loss(
+            instance, 1, rule=rule, benchmark="ordered", samples=99, marginal_samples=99, progress=False
+        )
+    assert any("a/rare" in str(each.message) and remedy in str(each.message) for each in caught)
+    assert result.rows[0].loss.value == 0
+
+
+def test_menus_are_exported_with_names_that_stay_text(tmp_path, capsys):
+    names = ["=1+1", "+v", "-v", "@v", "'v", "a;=1+1", "＝1"]
+    menulab.save(menulab.from_dict({"=a": {"s": (1, names)}, "b": {"t": ("1/2", names[:3])}}), "in.json")
+    assert run(["menus", "in.json", "--k", "2", "--out", "menus.csv"]) == 0
+    text = (tmp_path / "menus.csv").read_text(encoding="utf-8")
+    rows = list(csv.DictReader(text.splitlines()))
+    assert [row["resource"] for row in rows[:7]] == ["'=1+1", "'+v", "'-v", "'@v", "''v", "a;=1+1", "'＝1"]
+    assert '"a;=1+1"' in text
+    totals = Counter()
+    for row in rows:
+        totals[row["arrival"]] += float(row["inclusion"])
+    assert totals == pytest.approx({"'=a": 2, "b": 2})
+    assert [as_text(each) for each in (" =1", "\tx", "", "v")] == ["' =1", "'\tx", "", "v"]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("loss toy --k 0", "whole number"),
+        ("loss toy --k 1,,2", "whole number"),
+        ("loss toy --k 4-2", "backwards"),
+        ("loss toy --k 1-99999999", "more than 1,000 sizes"),
+        ("loss toy --k 1e30", "past the limit"),
+        ("loss toy --rule varopt,best", "choose from varopt, sim, top, uniform"),
+        ("loss toy --benchmark hk", "choose from uniform"),
+        ("loss toy --baseline greedy", "choose from ranking"),
+        ("loss toy --protocol paper --exact", "cannot be exact"),
+        ("loss toy --target 1", "between 0 and 1"),
+        ("loss toy --target 0.1 --confidence 95", "like 95%"),
+        ("loss toy --threads 0", "threads"),
+        ("loss toy --samples 1", "at least 2"),
+        ("loss toy --samples 1000000000000000", "past the limit"),
+        ("loss toy --out missing/rows.csv", "does not exist"),
+        ("loss toy --plot curve.png", "end the name in .svg"),
+        ("loss mh:h=4,m=32 --exact", "without --exact"),
+        ("menus in.csv --k 1 --out in.csv", "the source itself"),
+        ("reproduce tabel", "choose from table, figures"),
+        ("reproduce table --family MH4", "choose from NC, NCH, MH_4"),
+        ("reproduce table --max-k 3", "raise it"),
+        ("reproduce table --out in.csv", "cannot be used as a folder"),
+    ],
+)
+def test_bad_input_gets_one_line(capsys, tmp_path, arguments, message):
+    (tmp_path / "in.csv").write_text("arrival,state,probability,resource\na,s,1,v\n")
+    assert run(arguments.split()) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err

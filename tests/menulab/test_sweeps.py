@@ -1,0 +1,176 @@
+import csv
+import json
+import socket
+import subprocess
+import sys
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+from matplotlib.figure import Figure
+
+import menulab
+from bounds import Exact, InputError, InputWarning
+from menulab.cell_store import read_cell, read_quantity
+from menulab.cli import run
+from menulab.plots.experiments import sweep_curves
+
+GRID = {
+    "source": ["mh:h={h},m=12", "ts:h={h},m=8"],
+    "k": "1-2",
+    "rule": ["varopt", "uniform"],
+    "benchmark": "ordered",
+    "samples": 3000,
+    "marginal_samples": 1000,
+    "vary": {"h": [2, 3]},
+}
+TABLE = "arrival,state,probability,resource\na,s,1,u\na,s,1,v\nb,s,{},v\n"
+
+
+def sweep(spec, out, **options):
+    return menulab.sweep(spec, out, **{"progress": False, **options})
+
+
+def stored(out):
+    return len(list(out.glob("cells/*.json")))
+
+
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    return sweep(GRID, tmp_path_factory.mktemp("plain"), threads=1)
+
+
+def test_a_cell_is_what_loss_gives_on_any_number_of_threads(expected, tmp_path, monkeypatch):
+    monkeypatch.setattr("arrivals.sampling.BATCH_COST", 20_000)
+    assert sweep(GRID, tmp_path, threads=2) == expected
+    alone = menulab.loss("ts:h=3,m=8", 2, benchmark="ordered", samples=3000, marginal_samples=1000, progress=False)
+    assert (len(expected.rows), expected.rows[-2].loss) == (16, alone.rows[0].loss)
+    assert len(sweep_curves(expected, Figure().add_subplot()).containers) == 8
+
+
+def test_ctrl_c_loses_no_finished_cell(expected, tmp_path):
+    def interrupt(*_):
+        if stored(tmp_path) == 5:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        sweep(GRID, tmp_path, progress=interrupt)
+    assert len((tmp_path / "sweep.csv").read_text().splitlines()) == 1 + 5
+    resumed = sweep(GRID, tmp_path)
+    assert (resumed.rows, resumed.reused) == (expected.rows, 5)
+
+
+def test_a_killed_sweep_goes_on_where_it_stopped(expected, tmp_path):
+    script = (
+        "import glob, json, os, sys, menulab\n"
+        "def die(*_): len(glob.glob(sys.argv[2] + '/cells/*.json')) == 3 and os.kill(os.getpid(), 9)\n"
+        "menulab.sweep(json.loads(sys.argv[1]), sys.argv[2], progress=die)"
+    )
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", script, json.dumps(GRID), str(tmp_path)], cwd=Path(__file__).parents[2]
+        ).returncode
+        == -9
+    )
+    resumed = sweep(GRID, tmp_path)
+    assert (resumed.rows, resumed.reused) == (expected.rows, 3)
+
+
+def test_dask_gives_the_same_cells_though_a_worker_is_lost(expected, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "scheduler_port": 0}
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster:
+
+        def lose_a_worker(*_):
+            if stored(tmp_path) == 1 and len(cluster.scheduler.workers) == 2:
+                cluster.sync(cluster.scheduler.remove_worker, cluster.workers[0].address, stimulus_id="lost")
+
+        result = sweep(GRID, tmp_path, scheduler=cluster.scheduler_address, progress=lose_a_worker)
+        assert len(cluster.scheduler.workers) == 1
+    assert result == expected
+
+
+def test_a_scheduler_that_does_not_answer_is_reported(tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("menulab.sweep_runners.CONNECT_SECONDS", 0.2)
+    with socket.socket() as ours, pytest.raises(InputError, match="no Dask scheduler answers"):
+        ours.bind(("127.0.0.1", 0))
+        sweep(GRID, tmp_path, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"source": "nc:m=5"},
+        {"k": 2},
+        {"rule": "top"},
+        {"benchmark": "ordered"},
+        {"samples": 101},
+        {"marginal_samples": 101},
+        {"seed": 1},
+        {"protocol": "paper"},
+        {"exact": True},
+    ],
+    ids=lambda change: next(iter(change)),
+)
+def test_a_changed_parameter_never_reuses_a_cell(tmp_path, change):
+    spec = {"source": "nc:m=4", "k": 1, "benchmark": "shuffled", "samples": 100, "marginal_samples": 100}
+    assert [sweep(each, tmp_path).reused for each in (spec, spec | change, spec)] == [0, 0, 1]
+
+
+def test_nor_does_a_changed_file_or_program_or_a_damaged_cell(tmp_path, monkeypatch):
+    spec, out = tmp_path / "spec.toml", tmp_path / "out"
+    spec.write_text('source = "=1+1.csv"\nk = 1\nrule = "uniform"\nexact = true\n')
+    for presence, loss in (("1/2", "1/6"), ("1", "1/4")):
+        (tmp_path / "=1+1.csv").write_text(TABLE.format(presence))
+        assert sweep(spec, out).rows[0].loss == Exact(Fraction(loss))
+    assert next(csv.DictReader((out / "sweep.csv").read_text().splitlines()))["source"] == "'=1+1.csv"
+    for cell in out.glob("cells/*.json"):
+        cell.write_text(cell.read_text()[:50])
+    with pytest.warns(InputWarning, match="damaged"):
+        assert sweep(spec, out).reused == 0
+    assert sweep(spec, out).reused == 1
+    monkeypatch.setattr("menulab.cell_store.engine", lambda: "upgraded")
+    assert sweep(spec, out).reused == 0
+
+
+def test_a_cell_that_fails_does_not_stop_the_others(tmp_path, capsys):
+    spec = tmp_path / "spec.toml"
+    spec.write_text('k = 1\nexact = true\n[[grid]]\nsource = ["mh:h=9,m=8", "nc:m=40"]\n[[grid]]\nsource = "toy"\n')
+    assert run(["sweep", str(spec), "--out", str(tmp_path), "--json"]) == 1
+    rows = json.loads(capsys.readouterr().out)["rows"]
+    assert [row["loss"] is None for row in rows] == [True, True, False]
+    assert "more hubs than columns" in rows[0]["error"]
+    assert stored(tmp_path) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("source = toy", "not valid TOML"),
+        ('source = "toy"', "k is missing"),
+        ('source = "toy"\nk = 1\nrules = "top"', r"did you mean rule\?\); choose from source, "),
+        ('source = "toy"\nk = []', "no value"),
+        ('source = "toy"\nk = 1\nexact = "yes"', "true or false"),
+        ('source = "toy"\nk = 1\nbenchmark = "hk"', "choose from uniform"),
+        ('source = "toy"\nk = 1\nversion = 2', "version"),
+        ('source = "nc:m={m}"\nk = 1', r"under \[vary\]"),
+        ('source = "toy"\nk = 1\n[vary]\nm = [1]', "no source uses"),
+        ('source = "nc:n=3"\nk = 1', "write nc:m="),
+        ('source = "absent.csv"\nk = 1', "no such file"),
+        (f'source = "toy"\nk = "1-1000"\nseed = {list(range(101))}', "101,000 cells"),
+    ],
+)
+def test_a_bad_spec_is_refused_before_any_work(tmp_path, text, message):
+    (tmp_path / "spec.toml").write_text(text)
+    with pytest.raises(InputError, match=f"spec.toml.*{message}"):
+        sweep(tmp_path / "spec.toml", tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_stored_formats_still_open(tmp_path):
+    folder = Path(__file__).parents[1] / "stored"
+    parameters, result = read_cell(folder / "cell-v1.json")
+    assert (parameters["k"], read_quantity(result["loss"])) == (2, Exact(Fraction(259, 6696)))
+    losses = [row.loss.exact for row in sweep(folder / "sweep-v1.toml", tmp_path).rows]
+    assert losses == [Fraction(259, 6696), Fraction(1018, 10135)]
