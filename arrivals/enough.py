@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
+
+from scipy.special import stdtrit
 
 from arrivals.loss import Experiment, Losses
 from arrivals.marginals import name_of
@@ -45,7 +46,7 @@ def enough_for_target(
     experiment: Experiment, rule: str | MenuRule, target: float, confidence: float, looks: Sequence[int]
 ) -> Enough:
     """A k that the first of the sample counts `looks` leaves undecided is measured again with the next."""
-    quantile = _quantile(confidence, _largest_k(experiment, rule) * len(looks))
+    risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
 
     def judge(k: int) -> Trial:
         for samples in looks:
@@ -53,7 +54,7 @@ def enough_for_target(
             loss = measured.losses[0]
             if not isinstance(loss, Sampled):
                 return Trial(k, loss, Verdict.PROVED)
-            verdict = _is_positive(target - loss.value, loss, measured, quantile)
+            verdict = _is_positive(target - loss.value, loss, measured, risk)
             if verdict is not Verdict.UNDECIDED:
                 break
         return Trial(k, loss, verdict)
@@ -64,12 +65,12 @@ def enough_for_target(
 def enough_to_beat_ranking(
     experiment: Experiment, rule: str | MenuRule, confidence: float, looks: Sequence[int]
 ) -> Enough:
-    quantile = _quantile(confidence, _largest_k(experiment, rule) * len(looks))
+    risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
 
     def judge(k: int) -> Trial:
         for samples in looks:
             measured = experiment.sampled([(k, rule)], samples, ranking=True)
-            verdict = _is_positive(measured.leads[0].value, measured.leads[0], measured, quantile)
+            verdict = _is_positive(measured.leads[0].value, measured.leads[0], measured, risk)
             if verdict is not Verdict.UNDECIDED:
                 break
         return Trial(k, measured.losses[0], verdict)
@@ -92,12 +93,13 @@ def _largest_k(experiment: Experiment, rule: str | MenuRule) -> int:
     return MAX_SIMULATIONS if rule == "sim" else max(1, experiment.largest_degree)
 
 
-def _quantile(confidence: float, tests: int) -> float:
+def _risk(confidence: float, tests: int) -> float:
     """The risk is shared among every test that the search might make, on both sides."""
-    return -NormalDist().inv_cdf((1 - confidence) / (2 * tests))
+    return (1 - confidence) / (2 * tests)
 
 
-def _is_positive(gap: float, noisy: Sampled, measured: Losses, quantile: float) -> Verdict:
+def _is_positive(gap: float, noisy: Sampled, measured: Losses, risk: float) -> Verdict:
+    quantile = -float(stdtrit(noisy.samples - 1, risk))
     # The second term, as in Wilson's interval, allows for lost matches too rare to have shown in the error.
     margin = quantile * noisy.se + quantile**2 / (noisy.samples * measured.full.value)
     return Verdict.from_samples(surely_true=gap > margin, surely_false=gap < -margin)

@@ -9,6 +9,8 @@ from bounds.runtime.progress import Progress, silent
 
 # A column may have several dedicated arrivals. With more, its chance of being free is too long a fraction.
 MOST_DEDICATED = 100
+# With more different probabilities, the formulas would take longer than the sampling that they accompany.
+MOST_DISTINCT = 5000
 
 
 def as_hub_instance(instance: Instance, progress: Progress = silent) -> HubInstance | None:
@@ -25,7 +27,9 @@ def as_hub_instance(instance: Instance, progress: Progress = silent) -> HubInsta
             free[first[0]] *= (1 - chance) ** arrival.count
         else:
             return None
+    if not present or len({*free.values(), *present}) > MOST_DISTINCT:
+        return None
     try:
-        return hub_instance(free=free.values(), present=present, progress=progress) if present else None
+        return hub_instance(free=free.values(), present=present, progress=progress)
     except TooLargeError:
         return None
