@@ -13,8 +13,7 @@ from bounds.runtime.errors import InputError
 from bounds.runtime.jit import Ints, kernel, scratch
 from bounds.runtime.streams import Key, below, branch, stream
 
-_SHUFFLED, _ORDERED, _LOW_DEGREE, _RANKING = range(4)
-SAMPLED_BENCHMARKS = {"shuffled": _SHUFFLED, "ordered": _ORDERED, "low-degree": _LOW_DEGREE}
+SAMPLED_BENCHMARKS = ("shuffled", "ordered", "low-degree")
 
 
 class Benchmark(Protocol):
@@ -38,7 +37,7 @@ def benchmark_matchings(layout: Layout, own: Selector, batch: Batch, rows: Ints 
     rows = np.arange(len(batch.profiles), dtype=np.int32) if rows is None else rows
     key = stream(batch.key, "benchmark")
     if not callable(own):
-        return _compiled(layout, SAMPLED_BENCHMARKS[own or "shuffled"], batch, rows, key)
+        return _compiled(layout, own or "shuffled", batch, rows, key)
     matched = np.full(batch.profiles.shape, -1, np.int32)
     for row in rows.tolist():
         rng = np.random.default_rng([int(key), batch.first + row])
@@ -49,16 +48,20 @@ def benchmark_matchings(layout: Layout, own: Selector, batch: Batch, rows: Ints 
 def ranking_matchings(layout: Layout, batch: Batch) -> Ints:
     """Online RANKING: the arrivals come in random order, and each takes its free neighbour of least random rank."""
     rows = np.arange(len(batch.profiles), dtype=np.int32)
-    return _compiled(layout, _RANKING, batch, rows, stream(batch.key, "ranking"))
+    return _compiled(layout, "ranking", batch, rows, stream(batch.key, "ranking"))
 
 
-def _compiled(layout: Layout, rule: int, batch: Batch, rows: Ints, key: Key) -> Ints:
-    matched = np.full(batch.profiles.shape, -1, np.int32)
-    label = scratch(np.uint32, 0 if rule == _ORDERED else layout.resources)
+def _compiled(layout: Layout, rule: str, batch: Batch, rows: Ints, key: Key) -> Ints:
+    graph, profiles = layout.adjacency if rule == "ordered" else layout.sorted_adjacency, batch.profiles
     orders = scratch(np.uint32, 3, max(layout.positions, int(layout.degree_rank.max(initial=0)) + 2))
     work = bit_workspace(layout.positions, layout.resources)
-    graph = (layout.adjacency if rule == _ORDERED else layout.sorted_adjacency, layout.degree_rank, layout.resources)
-    _match(rule, *graph, batch.profiles, rows, key, batch.first, label, orders, work, matched)
+    if rule == "low-degree":
+        profiles = profiles.copy()
+        _keep_low_degrees(graph, layout.degree_rank, layout.resources, profiles, rows, key, batch.first, orders, work)
+    matched, label = np.full(profiles.shape, -1, np.int32), scratch(np.uint32, layout.resources * (rule != "ordered"))
+    _match(
+        rule != "ranking", graph, layout.resources, profiles, rows, key, batch.first, label, orders[0], work, matched
+    )
     return matched
 
 
@@ -93,8 +96,54 @@ def _shuffle(order: Indices, count: int, draws: Key, first_draw: int) -> None:
 
 
 @kernel
+def _present_in_random_order(profile: Ints, draws: Key, order: Indices) -> int:
+    _shuffle(order, len(profile), draws, wide(0))
+    rows = 0
+    for index in range(len(profile)):
+        order[rows] = order[index]
+        rows += profile[order[index]] >= 0
+    return rows
+
+
+@kernel
+def _point_rows(graph: Adjacency, profile: Ints, order: Indices, rows: int, work: Workspace) -> None:
+    for row in range(rows):
+        state = np.uint32(profile[order[row]])
+        work.begin[row], work.end[row] = graph.start[state], graph.start[state + 1]
+
+
+@kernel
 def _match(
-    rule: int,
+    maximum: bool,
+    graph: Adjacency,
+    resources: int,
+    profiles: Ints,
+    samples: Ints,
+    key: Key,
+    first: int,
+    label: Indices,
+    order: Indices,
+    work: Workspace,
+    matched: Ints,
+) -> None:
+    """Hopcroft–Karp or, unless `maximum`, its greedy pass alone. An empty `label` leaves the resources unshuffled."""
+    for sample in samples:
+        draws, profile = branch(key, first + sample), profiles[sample]
+        rows = _present_in_random_order(profile, draws, order)
+        _shuffle(label, len(label), draws, len(profile))
+        _point_rows(graph, profile, order, rows, work)
+        size = greedy(rows, resources, graph.word, graph.bits, label, work)
+        if maximum:
+            hopcroft_karp_phases(rows, resources, size, graph.word, graph.bits, label, work)
+        for row in range(rows):
+            slot = work.mate[row]
+            if slot >= 0:
+                place = graph.first[slot >> 6] + ones_below(graph.bits[slot >> 6], slot & 63)
+                matched[sample, order[row]] = graph.edge[place]
+
+
+@kernel
+def _keep_low_degrees(
     graph: Adjacency,
     degree_rank: Ints,
     resources: int,
@@ -102,65 +151,30 @@ def _match(
     samples: Ints,
     key: Key,
     first: int,
-    label: Indices,
     orders: Indices,
     work: Workspace,
-    matched: Ints,
 ) -> None:
-    positions, word, bits = profiles.shape[1], graph.word, graph.bits
-    for sample in samples:
-        draws, profile, order = branch(key, first + sample), profiles[sample], orders[0]
-        _shuffle(order, positions, draws, 0)
-        _shuffle(label, len(label), draws, positions)
-        rows = 0
-        for index in range(positions):
-            order[rows] = order[index]
-            rows += profile[order[index]] >= 0
-        if rule == _LOW_DEGREE:
-            rows = _keep_low_degrees(graph, degree_rank, resources, profile, rows, orders, work)
-        _point_rows(graph, profile, order[:rows], work)
-        size = greedy(rows, resources, word, bits, label, work)
-        if rule != _RANKING:
-            hopcroft_karp_phases(rows, resources, size, word, bits, label, work)
-        for row in range(rows):
-            slot = work.mate[row]
-            if slot >= 0:
-                place = graph.first[slot >> 6] + ones_below(bits[slot >> 6], slot & 63)
-                matched[sample, order[row]] = graph.edge[place]
-
-
-@kernel
-def _point_rows(graph: Adjacency, profile: Ints, order: Indices, work: Workspace) -> None:
-    for row in range(len(order)):
-        state = np.uint32(profile[order[row]])
-        work.begin[row], work.end[row] = graph.start[state], graph.start[state + 1]
-
-
-@kernel
-def _keep_low_degrees(
-    graph: Adjacency, degree_rank: Ints, resources: int, profile: Ints, rows: int, orders: Indices, work: Workspace
-) -> int:
-    """Keep in orders[0] the arrivals of a maximum matching that prefers low degrees, and return their number.
+    """Mark as absent all but the arrivals of a maximum matching that prefers low degrees, with ties at random.
 
     The sets of arrivals that can be matched form a matroid, so it is optimal to admit them by degree.
     """
-    order, by_degree, starts, kept = orders[0, :rows], orders[1, :rows], orders[2], orders[2]
-    for rank in range(len(starts)):
-        starts[rank] = 0
-    for position in order:
-        starts[degree_rank[profile[position]] + 1] += 1
-    for rank in range(1, len(starts)):
-        starts[rank] += starts[rank - 1]
-    for position in order:
-        by_degree[starts[degree_rank[profile[position]]]] = position
-        starts[degree_rank[profile[position]]] += 1
-    _point_rows(graph, profile, by_degree, work)
-    greedy(rows, wide(0), graph.word, graph.bits, order[:0], work)  # with no columns: the empty matching
-    augment_in_order(rows, resources, wide(NOTHING), graph.word, graph.bits, work)
-    for row in range(rows):
-        kept[by_degree[row]] = work.mate[row] >= 0
-    rows = 0
-    for position in order:
-        order[rows] = position
-        rows += wide(kept[position])
-    return rows
+    order, by_degree, starts = orders[0], orders[1], orders[2]
+    for sample in samples:
+        profile = profiles[sample]
+        rows = _present_in_random_order(profile, branch(key, first + sample), order)
+        for rank in range(len(starts)):
+            starts[rank] = 0
+        for row in range(rows):
+            starts[degree_rank[profile[order[row]]] + 1] += 1
+        for rank in range(1, len(starts)):
+            starts[rank] += starts[rank - 1]
+        for row in range(rows):
+            rank = degree_rank[profile[order[row]]]
+            by_degree[starts[rank]] = order[row]
+            starts[rank] += 1
+        _point_rows(graph, profile, by_degree, rows, work)
+        greedy(rows, wide(0), graph.word, graph.bits, order[:0], work)  # with no columns: the empty matching
+        augment_in_order(rows, resources, wide(NOTHING), graph.word, graph.bits, work)
+        for row in range(rows):
+            if work.mate[row] < 0:
+                profile[by_degree[row]] = -1

@@ -190,7 +190,7 @@ def _augment_levels(rows: int, last: int, word: Indices, bits: Counts, label: In
                     slot = heap[floor[depth]] & 0xFFFFFFFF
                     cursor[depth] -= 1
                     heap[floor[depth]] = heap[cursor[depth]]
-                    _sift(heap, floor[depth], wide(cursor[depth]), 0)
+                    _sift(heap, floor[depth], wide(cursor[depth]), wide(0))
             else:
                 for chunk in range(begin[row] if entering else step[depth] >> 6, end[row]):
                     found = bits[chunk] & layer[word[chunk]]
