@@ -7,8 +7,8 @@ from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 
 from bounds.quantity import Enclosed, Exact, Quantity
-from bounds.rational import power_text, short_text
-from bounds.runtime.errors import warn
+from bounds.rational import power_text, short_text, size_text
+from bounds.runtime.errors import TooLargeError, warn
 from bounds.runtime.progress import Progress
 from bounds.verdict import Finding, Verdict
 from lca.graph import Graph
@@ -21,7 +21,9 @@ from lca.reads import MOST_WATCHED, Reads
 from lca.replay import matched_edges, perturbed_graph, require_domain
 from lca.tally import interval, trial_count
 
-TRIALS_BUDGET = 5e8
+TRIALS_BUDGET = 3e8
+# Some minutes.
+MAX_TRIAL_STEPS = 5 * 10**10
 # What Python adds to a stage, in steps.
 STAGE_OVERHEAD = 20_000
 
@@ -124,5 +126,11 @@ def _cost(tracer: Tracer) -> tuple[float, float]:
     """The steps of one trial, from one replay and one block of roots, and what Python adds."""
     graph, order = tracer.graph, tracer.graph.components.order
     block = order[max(0, len(order) // 2 - MOST_WATCHED) :][:MOST_WATCHED]
-    traced = tracer.trace(block[:0], block, Reads.blank(graph.vertices)) * graph.vertices / len(block)
+    most = MAX_TRIAL_STEPS * len(block) // graph.vertices
+    traced = tracer.trace(block[:0], block, Reads.blank(graph.vertices), most) * graph.vertices / len(block)
+    if traced > MAX_TRIAL_STEPS:
+        raise TooLargeError(
+            f"{graph.name}: tracing the read sets would take at least {size_text(int(traced))} steps a trial, past the "
+            f"limit of {size_text(MAX_TRIAL_STEPS)}; lower k0 or the sweeps, or choose a smaller graph"
+        )
     return tracer.run.steps + traced + 20 * graph.vertices, STAGE_OVERHEAD * (5 + len(tracer.run.stages))

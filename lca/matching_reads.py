@@ -21,6 +21,8 @@ from lca.stages import Room
 
 # Entries in the history of one run: 1 GB.
 MAX_HISTORY = 2**28
+# Past this many, most sweeps are likely to find no candidates.
+MANY_SWEEPS = 8
 
 
 class History(NamedTuple):
@@ -41,11 +43,15 @@ class Tracer:
         self.graph, self.schedule = graph, schedule
         # Each stage reads the neighbours of all that the next one read, so enough stages read everything.
         self.saturates = schedule.stages >= 2 * int(graph.components.depth.max())
+        run = None
+        if self.saturates or schedule.stages > MANY_SWEEPS * schedule.buckets:
+            run = replay(weighted, schedule, dictionary)
+            self.saturates = self.saturates or self._idle_stages_saturate(run)
         self._numbers: list[int] = []
         self._mates: list[Ints] = []
         self._starts: list[Ints] = []
         self._listed: list[Ints] = []
-        self.run: Replay = replay(weighted, schedule, dictionary, None if self.saturates else self._record)
+        self.run: Replay = run if run and self.saturates else replay(weighted, schedule, dictionary, self._record)
         self._history = History(
             np.array(self._numbers, np.int64),
             np.array([*self._mates, self.run.mate]),
@@ -53,6 +59,16 @@ class Tracer:
             np.concatenate([np.zeros(0, np.int32), *self._listed]),
         )
         del self._mates, self._starts, self._listed
+
+    def _idle_stages_saturate(self, run: Replay) -> bool:
+        """Under one matching, u asks v exactly if v asks u. So if a component's leader reaches all of it in s stages
+        without candidates, every vertex does in 2s.
+        """
+        graph, schedule = self.graph, self.schedule
+        busy = run.stages[-1].sweep * schedule.buckets if run.stages else 0
+        work = np.full((4, graph.vertices), -1, np.int32)
+        needed = _stages_to_reach_all(graph.adjacency, run.mate, schedule.k0, graph.components.leader, work)
+        return 2 * needed <= schedule.stages - busy
 
     def _record(self, stage: int, count: int, room: Room, greedy: Greedy) -> None:
         vertices, used = self.graph.vertices, sum(map(len, self._listed))
@@ -73,8 +89,11 @@ class Tracer:
         self._starts.append(start + used)
         self._listed.append(listed[: start[-1]].copy())
 
-    def trace(self, watched: Ints, roots: Ints, reads: Reads) -> int:
-        """Add the queries at `roots` to `reads`, and count the steps. Roots that lie close share most of the work."""
+    def trace(self, watched: Ints, roots: Ints, reads: Reads, most_steps: int = 2**62) -> int:
+        """Add the queries at `roots` to `reads`, and count the steps. Roots that lie close share most of the work.
+
+        A block of roots is given up, unfinished, once it is past `most_steps`.
+        """
         graph = self.graph
         if self.saturates:
             leader, by_leader = graph.components.leader, np.zeros(graph.vertices, np.uint64)
@@ -84,12 +103,47 @@ class Tracer:
             reads.into[:] += np.bincount(leader[roots], minlength=graph.vertices)[leader]
             return 0
         bits, lists = np.zeros((5, graph.vertices), np.uint64), np.empty((3, graph.vertices), np.int32)
-        return _trace(graph.adjacency, self.schedule, self._history, watched, roots, bits, lists, reads)
+        return _trace(graph.adjacency, self.schedule, self._history, watched, roots, most_steps, bits, lists, reads)
 
     def reads(self, watched: Ints) -> Reads:
         reads = Reads.blank(self.graph.vertices)
         self.trace(watched, self.graph.components.order, reads)
         return reads
+
+
+@kernel
+def _stages_to_reach_all(graph: Adjacency, mate: Ints, k0: int, leader: Ints, work: Ints) -> int:
+    """Breadth first from every leader at once. Only what the last stage added can add anything new."""
+    known, walked, reached, walk = work[0], work[1], work[2], work[3]
+    done = count = stages = 0
+    for vertex in range(len(mate)):
+        if leader[vertex] == vertex:
+            known[vertex], reached[count] = 0, vertex
+            count += 1
+    while count < len(mate):
+        head = tail = 0
+        for index in range(done, count):
+            walked[reached[index]], walk[tail] = stages, reached[index]
+            tail += 1
+        done = count
+        for _ in range(k0):
+            level_end = tail
+            while head < level_end:
+                for slot in range(graph.start[walk[head]], graph.start[walk[head] + 1]):
+                    other = graph.neighbour[slot]
+                    partner = mate[other] if mate[other] >= 0 else other
+                    for each in (other, partner):
+                        if known[each] < 0:
+                            known[each], reached[count] = 0, each
+                            count += 1
+                    if partner != other and walked[partner] < 0:
+                        walked[partner], walk[tail] = stages, partner
+                        tail += 1
+                head += 1
+            if head == tail:
+                break
+        stages += 1
+    return stages
 
 
 @kernel
@@ -138,7 +192,7 @@ def _add(vertex: int, new: np.uint64, bits: Bits, members: Ints, count: int) -> 
 
 @kernel
 def _trace_block(
-    graph: Adjacency, schedule: Schedule, history: History, roots: Ints, bits: Bits, lists: Ints
+    graph: Adjacency, schedule: Schedule, history: History, roots: Ints, most_steps: int, bits: Bits, lists: Ints
 ) -> tuple[int, int]:
     """Leave in bits[0] the readers of each vertex, and in lists[0] the vertices read. Returns their count and steps."""
     read, before, walked, pending, front_bits = bits[0], bits[1], bits[2], bits[3], bits[4]
@@ -187,7 +241,7 @@ def _trace_block(
         grew = count > old_count
         for index in range(old_count):
             grew = grew or before[index] != read[members[index]]
-        if not grew:
+        if not grew or steps > most_steps:
             break
     for index in range(count):
         walked[members[index]] = 0
@@ -201,6 +255,7 @@ def _trace(
     history: History,
     watched: Ints,
     roots: Ints,
+    most_steps: int,
     bits: Bits,
     lists: Ints,
     reads: Reads,
@@ -208,17 +263,20 @@ def _trace(
     steps = 0
     for first in range(-MOST_WATCHED, len(roots), MOST_WATCHED):
         block = watched if first < 0 else roots[first : first + MOST_WATCHED]
-        count, taken = _trace_block(graph, schedule, history, block, bits, lists)
-        steps += taken + count * len(block) // 4
+        count, taken = _trace_block(graph, schedule, history, block, most_steps, bits, lists)
+        steps += taken + 4 * count
         for index in range(count):
             vertex = lists[0, index]
             readers, bits[0, vertex] = bits[0, vertex], 0
             if first < 0:
                 reads.readers[vertex] = readers
                 continue
-            for bit in range(len(block)):
-                if readers >> np.uint64(bit) & np.uint64(1):
+            bit = 0
+            while readers:
+                if readers & np.uint64(1):
                     reads.out[block[bit]] += 1
                     reads.meets[block[bit]] |= reads.readers[vertex]
                     reads.into[vertex] += 1
+                skip = 1 if readers & np.uint64(255) else 8
+                bit, readers = bit + skip, readers >> np.uint64(skip)
     return steps

@@ -32,9 +32,11 @@ def best_weight(graph: Graph, found: float = 0.0, progress: Progress = silent) -
     edges = np.bincount(leaders[graph.ends[:, 0]], minlength=graph.vertices)
     if edges @ graph.component_sizes + BLOSSOM_OVERHEAD * np.count_nonzero(edges) <= MOST_BLOSSOM_WORK:
         return Exact(_by_blossoms(graph, progress))
-    heaviest = np.zeros(graph.vertices)
-    np.maximum.at(heaviest, graph.ends.ravel(), np.repeat(graph.weights, 2))
-    high = min(pairs * float(graph.weights.max()), math.fsum(heaviest) / 2)
+    # Two cheap covers: each edge is paid for by both its ends, or by the one of larger degree.
+    both, busier = np.zeros((2, graph.vertices))
+    np.maximum.at(both, graph.ends.ravel(), np.repeat(graph.weights / 2, 2))
+    np.maximum.at(busier, graph.ends[np.arange(graph.edges), graph.degrees[graph.ends].argmax(axis=1)], graph.weights)
+    high = min(pairs * float(graph.weights.max()), math.fsum(both), math.fsum(busier))
     # On a regular graph with equal weights, the LP has nothing to add.
     if not (level and graph.degrees.min() == graph.max_degree) and graph.edges <= (
         MOST_PATH_LP_EDGES if graph.max_degree <= 2 else MOST_LP_EDGES

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from bounds.rational import size_text
-from bounds.runtime.errors import TooLargeError
+from bounds.runtime.errors import InputError, TooLargeError, quoted
 from lca.marks import perturbed
 from lca.mis import truncated_recursion
 from lca.oracle import Oracle, Rank, Rule
@@ -74,7 +74,7 @@ class _Query:
         self.listed: dict[tuple[int, int], list[tuple[Rank, Augmentation]]] = {}
         self.known: dict[int, dict[Any, tuple[bool, int]]] = {}
         self.weights: dict[int, Mapping[int, float]] = {}
-        self.steps = 0
+        self.gamma, self.steps = float(parameters.gamma), 0
 
     def answer(self, root: int) -> int | None:
         stack = [self.find_partner(root, self.schedule.stages)]
@@ -155,6 +155,12 @@ class _Query:
 
     def edges(self, vertex: int) -> Mapping[int, float]:
         if vertex not in self.weights:
+            probe = self.oracle.probe(vertex)
+            if outside := [weight for weight in probe.weights if not self.gamma <= weight <= 1]:
+                raise InputError(
+                    f"rule: an edge at vertex {quoted(probe.name)} weighs {outside[0]:g}, outside [γ, 1] = "
+                    f"[{self.gamma:g}, 1]; scale the weights, or lower gamma"
+                )
             self.weights[vertex] = _Perturbed(self.oracle, vertex, self.width)
         return self.weights[vertex]
 

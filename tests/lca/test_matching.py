@@ -136,5 +136,18 @@ def test_a_graph_outside_the_parameters_is_refused_by_name():
     for weight, remedy in ((0.2, "lower gamma"), (2, "scale")):
         with pytest.raises(InputError, match=f"'a'–'b' weighs {weight}, .*{remedy}"):
             local_matching(graph_from_edges([("a", "b", weight)]), matching_parameters(2, gamma=0.5))
+        with pytest.raises(InputError, match=f"'a' weighs {weight}"):
+            query(graph_from_edges([("a", "b", weight)]), matching_rule(matching_parameters(2, gamma=0.5)), 0)
     with pytest.raises(InputError, match="degree 4"):
         local_matching(load_graph("grid:n=3"), matching_parameters(3))
+
+
+def test_the_shortcut_for_idle_stages_claims_saturation_only_where_tracing_finds_it(monkeypatch):
+    graph, key, claimed = load_graph("cycle:n=400,low=0.5"), dictionary_key(1), []
+    for sweeps in range(9, 130, 12):
+        parameters = matching_parameters(2, gamma="1/2", k0=2, sweeps=sweeps, alpha=1)
+        claimed.append(Tracer(graph, perturbed_graph(graph, parameters, key), parameters.schedule, key).saturates)
+        with monkeypatch.context() as patch:
+            patch.setattr("lca.matching_reads.MANY_SWEEPS", 10**9)
+            assert not claimed[-1] or traced(graph, parameters, 1, [0]).out.min() == 400
+    assert not claimed[0] and claimed[-1]

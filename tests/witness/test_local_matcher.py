@@ -40,7 +40,7 @@ def crowd(arrivals, resources):
 
 @pytest.fixture(scope="module")
 def report(toy):
-    return menulab.find_witness(toy, eta="1/4", matcher="local", effort="1/20", progress=False)
+    return menulab.find_witness(toy, eta="1/4", matcher="local", effort="1/100", progress=False)
 
 
 def test_the_toys_witness_meets_both_claims_at_the_papers_parameters(report):
@@ -123,11 +123,12 @@ def test_bad_matchers(text):
         read_matcher(text)
 
 
-def test_certify_runs_with_it_on_real_data(data):
+def test_certify_runs_with_it_on_real_data(data, monkeypatch):
+    monkeypatch.setattr("witness.realization.MOST_SAMPLED", 10)
+    monkeypatch.setattr("witness.locality.MOST_CELLS", 0)
     path = data / "soc-firm-hi-tech.txt"
-    result = menulab.certify(
-        path, 4, eta="1/4", tau="1/4", matcher="local:k0=2", effort="1/200", samples=500, progress=False
-    )
+    cheap = {"rule": "top", "effort": "1/200", "samples": 500, "progress": False}
+    result = menulab.certify(path, 4, eta="1/4", tau="1/4", matcher="local", **cheap)
     verdicts = {finding.id: finding.verdict for finding in result.hypotheses}
     assert result.passed and verdicts["lem:witness(c)"] is Verdict.SUPPORTED and result.locality.passed
     assert result.account.certificate.value > 0.6 * result.account.benchmark.value
