@@ -12,8 +12,10 @@ from typing import Any, TypeAlias
 
 from mpmath import libmp
 
+from bounds.exponential import Ends, widened
 from bounds.quantity import Enclosed, Exact
 from bounds.rational import fraction_text, read_number
+from bounds.runtime.errors import InputError
 from bounds.verdict import UndecidedError as UndecidedError
 
 # The precision is passed to each operation, so mpmath's own is left alone.
@@ -23,7 +25,6 @@ MOST_EXACT_BITS = 40_000
 # Past e^(2^128) even the exponent is unwieldy: see `Huge`.
 MOST_EXPONENT_BITS = 128
 
-Ends: TypeAlias = tuple[Any, Any]
 Real: TypeAlias = "Enclosure | Exact | Enclosed | Fraction | int | float | str"
 
 
@@ -34,6 +35,9 @@ class Ordered:
 
     def _signs(self, other: Any) -> tuple[int, int]:
         """The least and the greatest sign that self − other may have."""
+        raise NotImplementedError
+
+    def _as_enclosure(self) -> "Enclosure | None":
         raise NotImplementedError
 
     def _decide(self, other: object, relation: str, *accepted: int) -> bool:
@@ -56,9 +60,12 @@ class Ordered:
         return self._decide(other, "≥", 0, 1)
 
     def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Ordered | Exact | Enclosed | numbers.Real):
+        if not isinstance(other, Ordered | Exact | Enclosed | numbers.Real | Decimal | str):
             return NotImplemented
-        return self._decide(other, "=", 0)
+        try:
+            return self._decide(other, "=", 0)
+        except InputError:
+            return NotImplemented
 
     def __bool__(self) -> bool:
         return self != 0
@@ -200,7 +207,7 @@ class Enclosure(Ordered):
             return ONE
         if any(_magnitude(end) > MOST_EXPONENT_BITS for end in self._ends):
             raise OverflowError("the number is too large to write down")
-        return Enclosure(libmp.mpi_exp(self._ends, BITS))
+        return Enclosure(widened(libmp.mpi_exp, self._ends, BITS))
 
     def log(self, base: int | None = None) -> "Enclosure":
         """The logarithm, natural by default. It is exact at the powers of a given base."""
@@ -208,7 +215,7 @@ class Enclosure(Ordered):
             raise ArithmeticError("the argument of a logarithm must be above 0")
         if self.exact == 1:
             return ZERO
-        natural = Enclosure(libmp.mpi_log(self._ends, BITS))
+        natural = Enclosure(widened(libmp.mpi_log, self._ends, BITS))
         if base is None:
             return natural
         scaled = natural / (LN10 if base == 10 else enclose(base).log())
@@ -258,12 +265,17 @@ class Enclosure(Ordered):
         return rf"\left[{ends}\right]" if "," in ends else rf"{{\approx}}\,{ends}"
 
 
-def enclose(number: Real, place: str = "number") -> Enclosure:
+def enclose(number: "Real | Ordered", place: str = "number") -> Enclosure:
     """Any number as an enclosure. A float or a text is read as typed, so 0.1 is 1/10."""
     if isinstance(number, Enclosure):
         return number
     if type(number) is int and number.bit_length() <= BITS:
         return Enclosure((libmp.from_int(number),) * 2, Fraction(number))
+    if isinstance(number, Ordered):
+        # A `Huge`. Its text is rounded, and must not be read back as exact.
+        if (plain := number._as_enclosure()) is None:
+            raise InputError(f"{place}: {number} has too many digits for arithmetic; use its logarithm, .ln")
+        return plain
     if isinstance(number, Enclosed):
         return Enclosure((libmp.from_float(number.low), libmp.from_float(number.high)))
     if isinstance(number, Exact):

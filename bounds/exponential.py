@@ -1,10 +1,22 @@
 """Rigorous comparisons of rationals with powers of e."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from typing import Any, TypeAlias
 
 from mpmath import libmp
+
+GUARD_BITS = 32
+
+Ends: TypeAlias = tuple[Any, Any]
+
+
+def widened(function: Callable[[Ends, int], Ends], ends: Ends, bits: int) -> Ends:
+    """mpmath's `mpi_exp` or `mpi_log`, made safe: they round an approximation, so an end can fall just inside."""
+    low, high = function(ends, bits + GUARD_BITS)
+    below, above = (libmp.mpf_shift(libmp.mpf_abs(end), -bits - GUARD_BITS // 2) for end in (low, high))
+    return libmp.mpf_sub(low, below, bits, "f"), libmp.mpf_add(high, above, bits, "c")
 
 
 def _enclosures(exponent: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
@@ -12,7 +24,7 @@ def _enclosures(exponent: Fraction) -> Iterator[tuple[Fraction, Fraction]]:
     bits = 64
     while True:
         low, high = (libmp.from_rational(exponent.numerator, exponent.denominator, bits, way) for way in "fc")
-        low, high = libmp.mpi_exp((low, high), bits)
+        low, high = widened(libmp.mpi_exp, (low, high), bits)
         yield Fraction(*map(int, libmp.to_rational(low))), Fraction(*map(int, libmp.to_rational(high)))
         bits *= 2
 

@@ -45,6 +45,9 @@ class Huge(Ordered):
     def reciprocal(self) -> "Huge":
         return Huge(-self.ln, None if self._plain is None else 1 / self._plain)
 
+    def _as_enclosure(self) -> Enclosure | None:
+        return self.plain
+
     def _signs(self, other: Any) -> tuple[int, int]:
         if not isinstance(other, Huge):
             other = enclose(other)

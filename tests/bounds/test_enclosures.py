@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from bounds import Enclosed, Exact, Formula, Huge, InputError, UndecidedError, enclose
 from bounds.enclosure import between, largest
+from bounds.exponential import exp_at_most
 
 positive = st.fractions(F(1, 50), 50, max_denominator=1000)
 
@@ -134,3 +135,25 @@ def test_mpmaths_precision_is_neither_used_nor_changed():
     with mpmath.workprec(5):
         assert str(formula("exp(1/3)")) == "1.39561242509"
         assert (mpmath.mp.prec, mpmath.iv.prec) == (5, 53)
+
+
+@pytest.mark.parametrize("bits", [50, 150, 200])
+def test_a_power_or_logarithm_next_to_a_short_number_is_still_enclosed(bits):
+    x = F(1, 2**bits)
+    assert not exp_at_most(x, 1 + x)
+    truths = [(enclose(x).exp(), 1 + x), (enclose(-x).exp(), 1 - x), (enclose(1 + x).log(), x - x**2 / 2)]
+    # Each value is strictly above the start of its series.
+    assert all(value.ends[1] > series for value, series in truths)
+
+
+def test_a_huge_number_is_not_read_back_from_its_rounded_text():
+    root = Huge.of(formula("sqrt(2)"))
+    assert (enclose(1) * root).kind == "enclosed" and enclose(root) > F(str(root))
+    assert enclose(Huge.of(3**100)).exact == 3**100
+    with pytest.raises(InputError, match="logarithm"):
+        enclose(formula("10^10^400"))
+
+
+def test_equality_reads_what_the_other_comparisons_read():
+    assert enclose(0.1) == "1/10" and enclose(0.1) == "0.1" and enclose(0.1) != "0.2"
+    assert enclose(0.1) not in ("ten", None, math.inf)
