@@ -9,7 +9,7 @@ from bounds.parameters import C_LCA, C_LIGHT
 
 
 class Rule(NamedTuple):
-    """The proof admits values from `least` to `most`. Ours is `choice`, else the one bound, rounded up if `whole`."""
+    """The proof admits values from `least` to `most`. Ours is `choice`, else the first bound, rounded up if `whole`."""
 
     name: str
     lemma: str
@@ -81,7 +81,7 @@ RULES = (
     Rule("C_loss", THRESHOLDS, "the whole proof loses C_loss η Z", least="max(10, 4 + 37/16 + C_fit)", whole=True),
     Rule("c_0", THRESHOLDS, "η = c_0 ε", most="1/C_loss"),
     Rule("epsilon_0", "thm:status-product", "the largest ε", most="1/(4*c_0)", choice="min(1, 1/(4*c_0))"),
-    Rule("eta_0", "thm:status-product", "the largest η", least="c_0*epsilon_0"),
+    Rule("eta_0", "thm:status-product", "the largest η", least="c_0*epsilon_0", most="1/4"),
     Rule(
         "C_top",
         THRESHOLDS,

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
-from operator import ge, le
 from typing import TYPE_CHECKING
 
 from bounds.constant_table import IMPORTED, RULES, Rule
@@ -51,7 +50,7 @@ class Constant:
     @property
     def need(self) -> str:
         """The constraint with its parents' values put in."""
-        return f"{self.name} {'≥' if RULE_OF[self.name].least else '≤'} {self.bound.text()}"
+        return _constraint(RULE_OF[self.name], self.bound)
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -163,6 +162,18 @@ def _formulas(rule: Rule) -> tuple[Formula, Formula]:
     return Formula(bound, rule.name), Formula(rule.choice or (f"ceil({bound})" if rule.whole else bound), rule.name)
 
 
+def _constraint(rule: Rule, bound: Formula | Enclosure) -> str:
+    if rule.least and rule.most:
+        return f"{bound} ≤ {rule.name} ≤ {rule.most}"
+    return f"{rule.name} {'≥' if rule.least else '≤'} {bound}"
+
+
+def _meets(rule: Rule, value: Enclosure, bound: Enclosure) -> bool:
+    if not rule.least:
+        return value <= bound
+    return value >= bound and (rule.most is None or value <= rule.most)
+
+
 def _derive(overrides: Mapping[str, Enclosure]) -> Constants:
     values: dict[str, Enclosure] = {}
     constants = {}
@@ -173,13 +184,13 @@ def _derive(overrides: Mapping[str, Enclosure]) -> Constants:
         # A value that was derived from its bound meets it, though their enclosures overlap.
         verdict = Verdict.PROVED
         if overridden or rule.choice:
-            verdict = Verdict.of_comparison(partial(ge if rule.least else le, value, bound))
+            verdict = Verdict.of_comparison(partial(_meets, rule, value, bound))
         constants[rule.name] = Constant(
             name=rule.name,
             lemma=rule.lemma,
             meaning=rule.meaning,
             formula=formula,
-            constraint=f"{rule.name} {'≥' if rule.least else '≤'} {limit}",
+            constraint=_constraint(rule, limit),
             depends_on=tuple(dict.fromkeys(limit.names + formula.names)),
             value=value,
             bound=bound,

@@ -150,3 +150,10 @@ def test_the_hub_limits():
 def test_errors_name_the_domain(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_the_largest_eta_is_bounded_on_both_sides():
+    assert derive_constants({"eta_0": "1/4"}).admitted
+    # Near 2 the formula for C_top collapses, and C with it.
+    flagged = derive_constants({"eta_0": "2 - 1e-15"})
+    assert not flagged.admitted and flagged["eta_0"].need == "1/11 ≤ eta_0 ≤ 1/4"
