@@ -18,6 +18,7 @@ from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress, silent
 
 MOST_MEMBERS = 10**12
+SUMMING, STEPS_PER_REPORT = "summing the upper bound", 50_000
 
 Chances = Number | Iterable[Number]
 
@@ -55,7 +56,7 @@ class HubInstance:
         if k == self.columns:
             return ZERO
         if self.hubs == 1:
-            return self.coverage_lower(k) if len(self.free) == 1 else self.greedy_upper(k)
+            return self.coverage_lower(k) if len(self.free) == 1 else self.greedy_upper(k, progress=progress)
         if k == 1:
             unlisted = math.prod(
                 (enclose(1 - chance / self.columns) ** count for chance, count in self.present.items()), start=ONE
@@ -108,23 +109,25 @@ class HubInstance:
             unlisted = absent ** Fraction(slots, self.columns)
         return self._loss(self.columns * max(self.free) * (1 - unlisted))
 
-    def greedy_upper(self, k: int) -> Enclosure:
+    def greedy_upper(self, k: int, *, progress: Progress = silent) -> Enclosure:
         """prop:hub-upper with its exact sum, E Σ_{j<s} C(m − F + j, k)/C(m, k) for s = min(F, B), over E ν(G)."""
         k = self._size(k)
         if k == self.columns:
             return ZERO
         # The sum telescopes, to a difference between the columns free after the hubs and before them.
-        after, before = self._free_law.minus(self._present_law), self._free_law
-        return largest(0, (self._mean_stair(after, k) - self._mean_stair(before, k)) / self.full)
+        progress(SUMMING, 0, 1)
+        laws = self._free_law.minus(self._present_law), self._free_law
+        after, before = (self._mean_stair(law, k, progress) for law in laws)
+        return largest(0, (after - before) / self.full)
 
-    def _mean_stair(self, free: Law, k: int) -> Enclosure:
+    def _mean_stair(self, free: Law, k: int, progress: Progress) -> Enclosure:
         """E C(m − X₊, k + 1)/C(m, k), for X with the law `free`."""
         m, first, last = self.columns, max(free.first, 0), max(free.values[-1], 0)
         if not free.unexplained and min(k, m - k) * math.log10(m) <= 2000:
             scale, start, slack = math.comb(m, k), math.comb(m - first, k), 0
         else:
             scale = max(free.scale, 10**60)
-            start, slack = _chance_to_miss(m, k, first, scale), m + 1
+            start, slack = _chance_to_miss(m, k, first, scale, progress), m + 1
         misses = list(_falling(start, m - first, k, last - first))
         stairs = (misses[max(x, 0) - first] * (m - max(x, 0) - k) for x in free.values)
         return free.mean(stairs, m, scale * (k + 1)) + between(0, Fraction(slack * m, scale))
@@ -209,9 +212,11 @@ def _falling(start: int, top: int, k: int, steps: int) -> Iterator[int]:
         yield (start := start * max(size - k, 0) // size)
 
 
-def _chance_to_miss(m: int, k: int, free: int, scale: int) -> int:
+def _chance_to_miss(m: int, k: int, free: int, scale: int, progress: Progress) -> int:
     """scale · C(m − free, k)/C(m, k), rounded down by less than `free`. It is symmetric in k and `free`."""
-    for chance in _falling(scale, m, max(k, free), min(k, free)):
+    for step, chance in enumerate(_falling(scale, m, max(k, free), min(k, free))):
         if not chance:
             break
+        if step % STEPS_PER_REPORT == 0:
+            progress(SUMMING, step, min(k, free))
     return chance

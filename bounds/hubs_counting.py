@@ -40,8 +40,11 @@ def mean_shortfall(
             "use fewer hubs, or sample it with menulab loss"
         )
     most_hubs, least_busy, most_busy = present.values[-1], columns - free.values[-1], columns - free.first
-    menus = {size: math.comb(size, k) for size in range(least_busy, min(columns, most_busy + 2 * most_hubs) + 1)}
-    menus[columns] = math.comb(columns, k)
+    sizes, menus = [*range(least_busy, min(columns, most_busy + 2 * most_hubs + 1)), columns], dict[int, int]()
+    for done, size in enumerate(sizes):
+        progress("counting the possible menus", done, len(sizes))
+        smaller = menus.get(size - 1)
+        menus[size] = smaller * size // (size - k) if smaller else math.comb(size, k)
     parts: Parts = {}
     mean = between(0, columns * present.unexplained)
     for hubs in range(most_hubs + 1):

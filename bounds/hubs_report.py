@@ -48,11 +48,13 @@ def report_on(instance: HubInstance, k: int, effort: Number = 1, progress: Progr
     k, effort = read_whole(k, "k"), read_number(effort, "effort")
     if not 0 <= effort <= MOST_EFFORT:
         raise InputError(f"effort: {short_text(effort)} is out of range; choose from 0 to {MOST_EFFORT}")
-    lower, upper, needed = instance.lower_bound(k), instance.greedy_upper(k), None
+    lower, upper, needed = instance.lower_bound(k), instance.greedy_upper(k, progress=progress), None
     try:
         uniform = instance.uniform_loss(k, progress=progress, most_work=float(effort * WORK_AT_EFFORT_ONE))
     except TooLargeError:
-        uniform, needed = between(lower, upper), instance.counting_work(k) / WORK_AT_EFFORT_ONE
+        uniform = between(lower, upper)
+        if uniform.exact is None:
+            needed = instance.counting_work(k) / WORK_AT_EFFORT_ONE
     h = instance.hubs
     is_needy = instance.free == {Fraction(1, k + 1): (k + 1) * h} and instance.present == {1: h}
     return HubReport(

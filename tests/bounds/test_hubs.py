@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from bounds import InputError, TooLargeError, laws
 from bounds.hubs import hub_instance, needy_instance, needy_lower, rare_instance, stated_upper
+from bounds.hubs_report import report_on
 
 
 def subsets(chances):
@@ -193,3 +194,14 @@ def test_errors_name_the_domain(arguments, message):
 def test_counting_past_its_reach_is_refused():
     with pytest.raises(TooLargeError, match="steps"):
         hub_instance(3000, 1000, "1/3").uniform_loss(2)
+
+
+def test_a_long_sum_reports_its_progress():
+    reports = []
+    report_on(hub_instance(10**12, 2, "2e-7"), 10**6, 0, lambda *report: reports.append(report))
+    assert len({done for stage, done, _ in reports if "upper bound" in stage}) > 2
+
+
+def test_bounds_that_meet_leave_nothing_to_count():
+    report = report_on(hub_instance(1000, 1000, 0), 3)
+    assert report.uniform_loss.exact == 0 and report.effort_needed is None
