@@ -26,7 +26,7 @@ class Guarantee:
     """Menus of size `k` lose at most `epsilon`, by the ladder at `eta`; both are None if no loss below 1 follows.
 
     `theorem_epsilon` is the least ε with k_ε ≤ k, and `least_k` the size from which the proof says anything.
-    If `at_limit`, the search stopped at its smallest η, and more is true.
+    If `at_limit`, the search stopped at the smallest η that it can evaluate, and more may be true.
     """
 
     k: Huge
@@ -72,15 +72,22 @@ def guarantee_at(
     if size.ln.high < 0:
         raise InputError(f"k: {size} is out of range; choose a menu size of at least 1")
 
+    refused = set()
+
     def reaches(eta: Fraction) -> bool:
-        return Verdict.of_comparison(lambda: Descent(eta, constants, what_if).k <= size).holds
+        try:
+            return Verdict.of_comparison(lambda: Descent(eta, constants, what_if).k <= size).holds
+        except InputError:
+            # The search overshoots, perhaps to where a what-if has no value. One that never has fails at `least_k`.
+            refused.add(eta)
+            return False
 
     def theorem_reaches(epsilon: Fraction) -> bool:
         return Verdict.of_comparison(lambda: K_EPSILON.positive({**constants.values, "epsilon": epsilon}) <= size).holds
 
     vacuous = _least(lambda eta: total_loss(eta) >= 1, QUARTER, LEAST_ETA)
     assert vacuous is not None
-    useful = 1 / (1 / vacuous + Fraction(1, GRID))
+    useful = _next_below(vacuous)
     limit = LEAST_ETA if what_if.gamma is None else LEAST_ETA_WITH_GAMMA
     eta = _least(reaches, useful, limit, progress)
     epsilon_0 = constants["epsilon_0"].value
@@ -91,10 +98,14 @@ def guarantee_at(
         eta=eta,
         theorem_epsilon=None if theorem is None else enclose(theorem),
         least_k=Descent(useful, constants, what_if).k,
-        at_limit=eta == limit,
+        at_limit=eta is not None and (eta == limit or _next_below(eta) in refused),
         constants=constants,
         what_if=what_if,
     )
+
+
+def _next_below(eta: Fraction) -> Fraction:
+    return 1 / (1 / eta + Fraction(1, GRID))
 
 
 def _least(

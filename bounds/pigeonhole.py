@@ -16,7 +16,7 @@ from bounds.runtime.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """Band j holds at most Z/m, so on this instance τ = ρ_j, τ⁻ = ρ_(j+1) and k = ⌈1/τ⁻⌉ suffice.
+    """Band j holds at most Z/m and η Z, so on this instance τ = ρ_j, τ⁻ = ρ_(j+1) and k = ⌈1/τ⁻⌉ suffice.
 
     `masses` and `members` give x(B_i) and the indices of its edges for each band i up to j.
     """
@@ -47,13 +47,17 @@ def find_band(ladder: Ladder, z: Iterable[Number], x: Iterable[Number]) -> Band:
         raise InputError("marginals: they are out of range; give each state-edge one z from 0 to 1 and one x ≥ 0")
     order = sorted(range(len(chances)), key=chances.__getitem__)
     total, members, found = _mass(masses, order), [], []
+    # Z/m is at most η Z, unless a what-if has cut the number of rungs.
+    most = total * min(Fraction(1, ladder.rungs), ladder.eta)
     for upper, lower in pairwise(ladder.levels):
         start = bisect_left(order, True, key=lambda edge: lower.rho < chances[edge])
         stop = bisect_left(order, True, key=lambda edge: upper.rho <= chances[edge])
         members.append(tuple(order[start:stop]))
         found.append(Exact(_mass(masses, members[-1])))
-        if found[-1].exact * ladder.rungs <= total:
+        if found[-1].exact <= most:
             break
+    else:
+        raise InputError(f"rungs: with m = {ladder.rungs:,}, no band of this instance holds at most η Z; allow more")
     return Band(upper.j, upper.rho, lower.rho, ceiling(lower.inverse), Exact(total), tuple(found), tuple(members))
 
 

@@ -13,6 +13,7 @@ from bounds.definitions import Parameters
 from bounds.descent import ceiling
 from bounds.enclosure import Enclosure, enclose
 from bounds.hubs_report import MOST_EFFORT, HubReport
+from bounds.huge import Huge
 from bounds.inversion import Guarantee
 from bounds.ladder import Ladder, Level
 from bounds.pigeonhole import Band
@@ -30,10 +31,17 @@ def _assumed(sentences: Iterable[str]) -> Iterator[Part]:
         yield line(f"- {sentence}", "yellow" if "does not admit" in sentence or sentence.startswith("what if") else "")
 
 
-def _at_most(loss: Enclosure) -> str:
+def _at_most(number: Enclosure) -> str:
     """Six digits, rounded up."""
-    bound = Fraction(loss.high) if loss.exact is None else loss.exact
+    bound = Fraction(number.high) if number.exact is None else number.exact
     return f"{Context(prec=6, rounding=ROUND_CEILING).divide(bound.numerator, bound.denominator):g}"
+
+
+def _enough(k: Huge) -> str:
+    """A menu size, rounded up so that the size shown suffices too."""
+    if k.log10.surely_below(300):
+        return _at_most(enclose(k))
+    return f"10^{_at_most(k.log10)}" if k.log10.surely_below(10**5) else f"10^10^{_at_most(k.log10_log10)}"
 
 
 def _constant(each: Constant) -> tuple[str | Text, ...]:
@@ -89,12 +97,14 @@ def ladder(result: Ladder) -> Iterator[Part]:
 
 def band(result: Band) -> Iterator[Part]:
     rows = (
-        (f"{j:,}", f"{len(edges):,}", str(mass), "holds at most Z/m" * (j == result.j))
+        (f"{j:,}", f"{len(edges):,}", str(mass), "holds at most Z/m and ηZ" * (j == result.j))
         for j, (edges, mass) in enumerate(zip(result.members, result.masses, strict=True))
     )
     yield from table(f"Bands of the instance, with Z = {result.total}", (">j", ">edges", ">x(B_j)", ""), rows)
-    yield line(f"On this instance τ = {result.tau.text(6)} and k = {result.k.text(6)} suffice")
-    if result.total.kind == "sampled":
+    sampled = result.total.kind == "sampled"
+    verb = "seem to suffice" if sampled else "suffice"
+    yield line(f"On this instance τ = {result.tau.text(6)} and k = {_enough(result.k)} {verb}")
+    if sampled:
         yield line("The marginals are sampled, so an edge that no sample used is in no band; errors are upper bounds")
 
 
@@ -122,13 +132,13 @@ def guarantee(result: Guarantee) -> Iterator[Part]:
         yield line(f"At k = {result.k} the proof guarantees nothing", "bold")
     else:
         yield line(f"At k = {result.k} the loss is at most ε = {_at_most(result.epsilon)}", "bold")
-        limit = "; the search stops at this η, so more is true" if result.at_limit else ""
+        limit = "; the search stops at this η, so more may be true" if result.at_limit else ""
         yield line(f"By the ladder at η = {enclose(result.eta).text(6)}{limit}")
-        if not result.proved:
-            yield line("NOT proved: see what is assumed", "yellow")
     if result.theorem_epsilon is not None:
         yield line(f"By the theorem's k_ε alone, ε = {_at_most(result.theorem_epsilon)}")
-    yield line(f"The loss is below 1 from k = {result.least_k.text(6)}")
+    yield line(f"The loss is below 1 from k = {_enough(result.least_k)}")
+    if result.what_if.supposed or not result.constants.admitted:
+        yield line("NOT proved: see what is assumed", "yellow")
     yield from _assumed(result.assumed)
 
 

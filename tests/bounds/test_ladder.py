@@ -173,3 +173,21 @@ def test_errors_name_the_domain(what_if, message):
 def test_too_many_rungs_of_gamma_are_refused():
     with pytest.raises(TooLargeError, match="20,000"):
         build_ladder("1e-9", what_if=WhatIf(gamma=2))
+
+
+def test_fewer_rungs_do_not_loosen_the_band():
+    one, two = (build_ladder("1/20", what_if=WhatIf(rungs=rungs)) for rungs in (1, 2))
+    # The first band holds 2/5 of Z, which is under Z/m and over η Z.
+    marginals = ["1/2", "1/8"], [3, 2]
+    assert find_band(two, *marginals).j == 1
+    with pytest.raises(InputError, match="no band"):
+        find_band(one, *marginals)
+
+
+def test_the_search_survives_leaving_a_what_ifs_domain():
+    # A is negative below η = 1/30, and the second trial is at about 1/41.
+    what_if = WhatIf(A="30 - 1/eta", rungs=1)
+    found = guarantee_at("10^400", what_if=what_if)
+    assert found.eta == F(1, 30) and found.at_limit
+    with pytest.raises(InputError, match="A: -1"):
+        guarantee_at("10^400", what_if=WhatIf(A=-1))

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 import menulab
 from menulab import proof_numbers
 from menulab.cli import run
+from menulab.display import numbers as display
 from menulab.plots import numbers as plots
 from tests.reference import near, uniform_masses
 
@@ -63,6 +64,17 @@ def test_what_ifs_contributions_and_inversion(document, command):
     assert "guarantees nothing" in command("ladder --k 64")[1]
 
 
+@pytest.mark.parametrize("what_if", ["", "--A 3 --rungs 2", "--A 3 --rungs 3", "--gamma 7 --rungs 1"])
+def test_the_least_useful_size_is_useful_as_printed(command, document, what_if):
+    size = command(f"ladder --k 1 {what_if}")[1].partition("below 1 from k = ")[2].split()[0]
+    assert document(f"ladder --k {size} {what_if}")["epsilon"]["value"] < 1
+
+
+def test_the_theorem_with_too_small_a_constant_is_not_proved(command):
+    out = command("ladder --k 10^10^10 --constant C=1")[1]
+    assert "By the theorem's k_ε alone" in out and "NOT proved" in out
+
+
 def test_the_band_of_an_instance(toy):
     chance = {(arrival.name, state.name): state.probability for arrival, state in toy.states}
     expected = sum(x for edge, x in uniform_masses(toy).items() if x / chance[edge[:2]] < Fraction(1, 4))
@@ -74,6 +86,7 @@ def test_the_band_of_an_instance(toy):
 def test_the_band_under_sampled_marginals():
     band = menulab.ladder("1/4", source="complete:n=8", benchmark="shuffled", marginal_samples=500, progress=False).band
     assert band.j == 1 and band.masses[0].kind == "sampled" and near(band.masses[0], 8)
+    assert any("seem to suffice" in str(part) for part in display.band(band))
 
 
 def test_constants(document):
