@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from bounds.runtime.errors import InputError
 from menulab.commands.options import Json, Seed, option
 from menulab.terminal import show, show_json
 
@@ -33,6 +34,8 @@ def audit(
     from verify.ledger import CLAIMS, find_claim
 
     if listing:
+        if twins or (rule, source, k) != (None, None, None):
+            raise InputError("list: it checks nothing; leave out --twins, --rule, --source and --k")
         claims = [find_claim(id) for id in ids or CLAIMS]
         if as_json:
             show_json({"claims": [claim.to_json() for claim in claims]})

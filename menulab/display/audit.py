@@ -1,5 +1,7 @@
 """What `audit` shows."""
 
+import textwrap
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
@@ -13,6 +15,7 @@ from menulab.display.parts import COLOURS, Part, line, table
 from verify.ledger import Case, Claim, Entry, Evidence, Scope
 from verify.ledger.methods.judging import RISK
 
+WIDTH = 80
 _REACH = {
     Scope.WHOLE: "whole",
     Scope.STEP: "step",
@@ -20,6 +23,7 @@ _REACH = {
     Scope.CLASS: "listed",
     Scope.SAMPLES: "samples",
 }
+_LIMITS = {Scope.STEP: "given premises", Scope.CLASS: "for listed cases only"}
 
 
 def _verdict(evidence: Evidence) -> Text:
@@ -45,7 +49,7 @@ def _slack(case: Case | None) -> str:
     if _is_zero(case.slack):
         return "equal" if case.equal else "0"
     share = case.slack.value / max(abs(case.left.value), abs(case.right.value))
-    return "<0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+    return "<0.1%" if 0 < share < 0.001 else f"{share:.{int(0 < share < 0.0995)}%}"
 
 
 def _case(evidence: Evidence) -> tuple[str, str]:
@@ -87,22 +91,30 @@ def entry_details(entry: Entry) -> Iterator[Part]:
 
 
 def _overview(entries: Sequence[Entry]) -> Iterator[Part]:
+    """In 80 columns, so the twins' verdicts take the place of the methods."""
     twins = any(entry.twin for entry in entries)
-    headers = ("id", "verdict", "method", "reach", ">met", ">slack", *["twin"] * twins)
+    headers = ("id", "verdict", "twin" if twins else "method", "reach", ">met", ">slack")
     rows: list[list[str | Text]] = []
     for title, group in groupby(entries, lambda entry: entry.claim.section):
         rows.append([line(title, "bold")])
         for entry in group:
-            evidence = entry.evidence
-            met = "all" if evidence.steps else f"{evidence.met}/{evidence.cases}"
-            rows.append([entry.id, _verdict(evidence), entry.method, _REACH[entry.claim.scope], met])
-            rows[-1] += [_slack(evidence.tightest), *([_verdict(entry.twin)] if entry.twin else [])]
+            evidence, third = entry.evidence, _verdict(entry.twin) if entry.twin else entry.method
+            met = "all" if evidence.steps else str(evidence.met)
+            rows.append(
+                [entry.id, _verdict(evidence), third, _REACH[entry.claim.scope], met, _slack(evidence.tightest)]
+            )
     yield from table("Claims", headers, ([*row, *[""] * (len(headers) - len(row))] for row in rows))
-    yield line("Reach: the whole domain; a step, given its premises; deduced, and no better than its premises;", "dim")
-    yield line(f"listed cases only; or samples only, at {1 - RISK:.1%} confidence.", "dim")
-    yield line(
-        "Met: the cases in which the hypothesis held. Slack: in the tightest, as a share of the larger side.", "dim"
+    yield Text()
+    yield from _wrapped(
+        "Reach: the whole domain; a step, given its premises; deduced, and no better than its premises; listed cases "
+        f"only; or samples only, with means at {1 - RISK:.1%} confidence. Met: the cases in which the hypothesis held. "
+        "Slack: in the tightest case tried, as a share of the larger side.",
+        "dim",
     )
+
+
+def _wrapped(text: str, style: str = "") -> Iterator[Text]:
+    return (line(each, style) for each in textwrap.wrap(text, WIDTH, break_on_hyphens=False))
 
 
 def _rules(entries: Sequence[Entry]) -> Iterator[Part]:
@@ -111,7 +123,7 @@ def _rules(entries: Sequence[Entry]) -> Iterator[Part]:
         for each in entries
     )
     yield from table("Menu rules", ("rule", "verdict", "counterexample"), rows)
-    yield line(f"These verdicts hold {entries[0].domain}.", "dim")
+    yield from _wrapped(f"These verdicts hold {entries[0].domain}.", "dim")
 
 
 def _branches(chain: Sequence[Link], above: str | None, stem: str) -> Iterator[Sequence[str | Text]]:
@@ -128,9 +140,7 @@ def _chain(chain: Sequence[Link]) -> Iterator[Part]:
         yield from table("Also taken on trust in this chain", ("at", "what"), trusted)
     yield Text()
     for top in (link.entry for link in chain if link.needed_by is None):
-        yield Text.assemble(
-            f"{top.id} is ", _verdict(top.evidence), f": {top.evidence.reason or 'its own step fails'}."
-        )
+        yield from _wrapped(f"{top.id} is {top.verdict}: {top.evidence.reason or 'its own step fails'}.", "bold")
 
 
 def audit_report(result: Audit) -> Iterator[Part]:
@@ -149,9 +159,18 @@ def audit_report(result: Audit) -> Iterator[Part]:
     if result.chain:
         yield from _chain(result.chain)
     yield Text()
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in result.counts.items() if count)
-    if result.passed:
-        slips_only = "; every refuted claim is a recorded slip" * bool(result.counts[Verdict.REFUTED])
-        yield line(f"Passed: {counts}{slips_only}", "green")
-    else:
-        yield line(f"FAILED at {', '.join(each.id for each in result.failures)}: {counts}", "red")
+    yield from _summary(result)
+
+
+def _summary(result: Audit) -> Iterator[Text]:
+    counts = {verdict: f"{count} {verdict}" for verdict, count in result.counts.items() if count}
+    proved = Counter(entry.claim.scope for entry in result if entry.verdict is Verdict.PROVED)
+    if limits := [f"{proved[scope]} {words}" for scope, words in _LIMITS.items() if proved[scope]]:
+        counts[Verdict.PROVED] += f" ({', '.join(limits)})"
+    found = ", ".join(counts.values())
+    if not result.passed:
+        return _wrapped(f"FAILED at {', '.join(each.id for each in result.failures)}: {found}", "red")
+    if counts.keys() == {Verdict.UNDECIDED}:
+        return _wrapped(f"Nothing is established: {found}", "yellow")
+    slips_only = "; every refuted claim is a recorded slip" * (Verdict.REFUTED in counts)
+    return _wrapped(f"Passed: {found}{slips_only}", "green")

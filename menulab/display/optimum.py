@@ -14,7 +14,7 @@ MOST_ROWS = 40
 STANDING = {
     Optimality.PROVED: ("Optimality is proved, in exact arithmetic", "green"),
     Optimality.SOLVER: ("Optimality is the solver's word; the rule's own value is exact", "cyan"),
-    Optimality.OPEN: ("Optimality is NOT settled; both bounds are proved. Raise --time-limit", "yellow"),
+    Optimality.OPEN: ("Optimality is NOT settled within --time-limit; both bounds are proved", "yellow"),
 }
 
 

@@ -50,9 +50,12 @@ def test_json_says_how_far_each_verdict_reaches(whole):
 
 
 def test_the_report_has_every_claim_and_the_chain_of_trust(whole, capsys, monkeypatch):
-    monkeypatch.setenv("COLUMNS", "100")
+    monkeypatch.setenv("COLUMNS", "80")
     show(audit_report(whole))
-    table, chain = capsys.readouterr().out.split("Chain of trust")
+    out = capsys.readouterr().out
+    assert max(map(len, out.splitlines())) <= 80
+    assert re.search(r"Passed: \d+ proved \(\d+ given premises, \d+ for listed cases only\)", out)
+    table, chain = out.split("Chain of trust")
     assert all(re.search(rf"^{re.escape(entry.id)} +{entry.verdict} +{entry.method} ", table, re.M) for entry in whole)
     assert all(f"{link.entry.id} " in chain for link in whole.chain)
     assert "Brouwer" in chain
@@ -80,6 +83,11 @@ def test_built_in_rules_on_an_instance(command, rule, status):
     found, out, _ = command("--rule", rule, "--source", "toy", "--json")
     coverage, covariances = json.loads(out)["claims"]
     assert (found, coverage["verdict"], covariances["verdict"]) == (status, ["proved", "refuted"][status], "proved")
+
+
+def test_an_audit_that_decides_nothing_does_not_say_passed(command):
+    status, out, _ = command("--rule", "top", "--source", "toy", "--k", "9")
+    assert (status, out.splitlines()[-1]) == (0, "Nothing is established: 2 undecided")
 
 
 def test_a_counterexample_can_be_checked_by_hand():
@@ -120,6 +128,8 @@ def test_a_law_too_large_to_list_is_undecided():
     [
         (["lem:caping"], "the nearest is lem:capping"),
         (["--list", "nothing"], "not in the ledger"),
+        (["--list", "--rule", "top"], "leave out"),
+        (["top(D1)"], "--rule top"),
         (["--rule", "best"], "choose from varopt"),
         (["--rule", "sim", "--k", "0"], "at least 1"),
         (["--k", "2"], "--rule"),

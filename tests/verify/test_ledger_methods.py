@@ -69,6 +69,14 @@ def test_a_violation_that_hides_is_found(small, large, over):
     assert case.left.value > case.right.value
 
 
+@pytest.mark.parametrize(
+    ("small", "large", "low"), [(0, log(x - Fraction(1, 2)) ** 2, 0), (0, sqrt(x - TINY), 0), (sqrt(x**2), x, -1)]
+)
+def test_what_is_not_real_or_not_positive_everywhere_is_refused(small, large, low):
+    with pytest.raises(TypeError, match="may be negative"):
+        step_of(small, large, {x: Range(low, 1)})
+
+
 def test_an_open_end_is_no_counterexample():
     assert step_of(0, 1 / x, {x: above(0, 1)}).verdict is Verdict.PROVED
     assert step_of(0, 1 / (1 - x), {x: Range(0, 1, open_high=True)}).verdict is Verdict.PROVED
@@ -149,6 +157,12 @@ def test_enumeration_does_not_pass_by_default(cases, verdict):
 def test_sampling_never_proves_and_allows_for_its_error(bound, verdict):
     noise = np.random.default_rng(0).normal(size=1000)
     assert judge([mean_at_most(noise, bound, "noise")], Method.SAMPLING).verdict == verdict
+
+
+@pytest.mark.parametrize(("bound", "verdict"), [(0.01, "undecided"), (0.05, "supported")])
+def test_samples_that_all_agree_leave_room_for_a_rare_outcome(bound, verdict):
+    # An event of chance 0.02 is missed by 200 samples once in 57 times, and one of 0.05 once in 28,000.
+    assert judge([mean_at_most(np.zeros(200), bound, "never seen", jump=1)], Method.SAMPLING).verdict == verdict
 
 
 @pytest.mark.parametrize(("bound", "verdict"), [(Fraction(3), "proved"), (Fraction(299, 100), "refuted")])

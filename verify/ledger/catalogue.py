@@ -1,9 +1,11 @@
 """Every claim, in the order of the proof, and the claims that each rests on."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
+from arrivals.menu_rules import RULES
 from bounds.runtime.errors import InputError, quoted
 from verify.ledger.claim import Claim
 from verify.ledger.sections import (
@@ -31,6 +33,8 @@ CLAIMS: Mapping[str, Claim] = MappingProxyType({claim.id: claim for section in S
 def find_claim(id: str) -> Claim:
     if isinstance(id, str) and id in CLAIMS:
         return CLAIMS[id]
+    if rule := re.fullmatch(rf"({'|'.join(RULES)})\(D[12]\)", str(id)):
+        raise InputError(f"claim: {id} is about a menu rule; check it with --rule {rule[1]}")
     typed = str(id)[:100].lower().rpartition(":")[2]
 
     def likeness(known: str) -> tuple[bool, float]:

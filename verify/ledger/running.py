@@ -89,7 +89,7 @@ def _deduced(entry: Entry, found: dict[str, Entry]) -> Entry:
         )
         verdict = Verdict.SUPPORTED if listed or sampled else Verdict.PROVED
         reason = (
-            f"the deduction is proved; of the {len(premises)} claims beneath it, {listed} are proved for listed cases "
-            f"only and {sampled} are sampled"
+            f"its own arithmetic is proved; of the {len(premises)} claims beneath it, {listed} are proved for listed "
+            f"cases only and {sampled} are sampled"
         )
     return replace(entry, evidence=replace(entry.evidence, verdict=verdict, reason=reason))

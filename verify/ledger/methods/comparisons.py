@@ -19,7 +19,8 @@ class Comparison:
     """small ≤ large, or small = large if `equal`.
 
     `met` says that the case is one that the claim is about, and not one in which it holds for want of anything to
-    say. A sampled difference has the standard error `se`, from `samples` independent samples.
+    say. A sampled difference has the standard error `se`, from `samples` independent samples. An outcome too rare to
+    be among them may differ from the others by `jump`.
     """
 
     small: Rigorous | float
@@ -29,6 +30,7 @@ class Comparison:
     equal: bool = False
     se: float = 0.0
     samples: int = 0
+    jump: float = 0.0
     counted: bool = True
 
     @property

@@ -20,11 +20,11 @@ RISK = 0.001
 Item = Comparison | Inequality
 
 
-def mean_at_most(small: Floats | Sequence[float], large: Floats | float, place: Place, met: bool = True) -> Comparison:
+def mean_at_most(small: Floats | Sequence[float], large: Floats | float, place: Place, jump: float = 0) -> Comparison:
     """E small ≤ E large, from one value of each for every independent sample."""
     gaps = np.asarray(large, float) - np.asarray(small, float)
     se = float(gaps.std(ddof=1)) / math.sqrt(len(gaps))
-    return Comparison(float(np.mean(small)), float(np.mean(large)), place, met, se=se, samples=len(gaps))
+    return Comparison(float(np.mean(small)), float(np.mean(large)), place, se=se, samples=len(gaps), jump=jump)
 
 
 def judge(items: Iterable[Item], method: Method) -> Evidence:
@@ -86,7 +86,9 @@ def _gap(comparison: Comparison) -> float:
 
 
 def _margin(comparison: Comparison, comparisons: int) -> float:
-    return -float(stdtrit(comparison.samples - 1, RISK / comparisons)) * comparison.se
+    """Student's t, or what the samples may have missed altogether: if they all agree, their standard error is 0."""
+    risk, samples = RISK / comparisons, comparison.samples
+    return max(-float(stdtrit(samples - 1, risk)) * comparison.se, -math.log(risk) / samples * comparison.jump)
 
 
 def _looseness(comparison: Comparison) -> float:

@@ -12,9 +12,9 @@ import sympy
 from bounds.quantity import Enclosed, Exact, Quantity
 from bounds.verdict import Verdict
 from verify.ledger.evidence import Case, Method, Step
-from verify.ledger.methods.boxes import Expression, enclose, ends, negative
+from verify.ledger.methods.boxes import Expression, enclose, ends, negative, nonnegative
 from verify.ledger.methods.branching import branch_and_bound
-from verify.ledger.methods.region import Point, Range, Region, at_point, expression_of, formula
+from verify.ledger.methods.region import Point, Range, Region, at_point, expression_of, formula, over_box
 from verify.ledger.methods.symbolic import proves_nonnegative
 
 MOST_PROBES = 60
@@ -54,6 +54,7 @@ def decide(inequality: Inequality) -> tuple[Step, Case | None]:
     probes = [point for point in _probes(region) if region.contains(point)]
     if not probes:
         return step(Verdict.UNDECIDED, Method.SYMBOLIC), None
+    _require_real(inequality)
     gaps = (gap, -gap) if inequality.equal else (gap,)
     for point in probes:
         if any(negative(enclose(each, at_point(point))) for each in gaps):
@@ -67,6 +68,21 @@ def decide(inequality: Inequality) -> tuple[Step, Case | None]:
     if search.counterexample is not None:
         return step(Verdict.REFUTED, Method.INTERVAL, search.boxes), _case(inequality, search.counterexample)
     return step(Verdict.PROVED if search.proved else Verdict.UNDECIDED, Method.INTERVAL, search.boxes), tightest
+
+
+def _require_real(inequality: Inequality) -> None:
+    """The provers take every root and logarithm to be real, and SymPy simplifies by the signs of its symbols."""
+    region, sides = inequality.region, sympy.Tuple(inequality.small, inequality.large)
+    parts = {variable for variable in sides.free_symbols | region.ranges.keys() if variable.is_nonnegative}
+    parts |= {power.base for power in sides.atoms(sympy.Pow) if not power.exp.is_Integer}
+    parts |= {logarithm.args[0] for logarithm in sides.atoms(sympy.log)}
+    for part in sorted(parts, key=str):
+        value = region.in_coordinates(part)
+        if not (nonnegative(enclose(value, over_box(region.box))) or proves_nonnegative(value, region.box)):
+            raise TypeError(
+                f"{formula(part)} may be negative for {region}, but is a positive symbol or is under a root or "
+                "logarithm; narrow the region, or use a real symbol"
+            )
 
 
 def _probes(region: Region) -> list[Point]:

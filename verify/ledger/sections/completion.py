@@ -237,7 +237,7 @@ def overload_scaling(sides: tuple[int, ...] = (0, 1)) -> Iterator[Item]:
     rests_on="eq:new-Y-value overload-sum overload-scaling lem:witness",
 )
 def light_completion(factor: int = 3) -> Iterator[Item]:
-    value, overload = sympy.symbols("|Ỹ| overload", positive=True)
+    value, overload = sympy.symbols("|Ỹ| overload", real=True)
     region = PLAN | {value: Range(mass - 2 * eta * total), overload: Range(0, eta * total)}
     yield from rising(mass - factor * eta * total, value - overload, over=region)
 

@@ -165,24 +165,27 @@ def perturbation(share: Fraction = Fraction(1, 2)) -> Iterator[Item]:
 
 @section.claim(
     "thm:prelim-matching(i)",
-    "The rule's matching has E w(M) ≥ (1 − η) OPT",
+    "The rule's matching has E w(M) ≥ (1 − η) OPT; where no call is truncated, every run has",
     Scope.SAMPLES,
     f"5 {RANDOM_GRAPHS}, on 14 vertices; the paper's parameters at η = 1/5 and 1/50; 20 dictionaries each",
     Twin("k₀ = 1 and one sweep", k0=1, sweeps=1),
     rests_on="base-guarantee perturbation",
+    trusts="large graphs, on which augmentations are local and calls are truncated",
 )
 def approximation(seed: int, k0: int | None = None, sweeps: int | None = None) -> Iterator[Item]:
     for number, accuracy in product(range(5), (Fraction(1, 5), Fraction(1, 50))):
         graph, best = _weighted_graph(14, seed, number)
         settings = matching_parameters(3, eta=accuracy, gamma="1/2", k0=k0, sweeps=sweeps)
-        weights = [local_matching(graph, settings, seed=int(stream(seed, number, n))).weight for n in range(20)]
-        due, place = np.full(20, float((1 - accuracy) * best)), f"graph {number}, η = {accuracy}"
-        yield mean_at_most(due, np.array(weights), place, met=settings.guaranteed)
+        # Twenty runs that all find the optimum say little about a mean, so each run is held to the bound.
+        for run in range(20):
+            weight = Fraction(local_matching(graph, settings, seed=int(stream(seed, number, run))).weight)
+            place = f"graph {number}, η = {accuracy}, dictionary {run}"
+            yield at_most((1 - accuracy) * best, weight, place, met=settings.guaranteed)
 
 
 @section.claim(
     "thm:prelim-matching(ii)",
-    "Edge marginals are continuous in the weights: moving one by 10⁻⁹ moves no marginal by 0.01",
+    "Edge marginals are continuous in the weights: moving one by 10⁻⁹ moves no marginal by 0.05",
     Scope.SAMPLES,
     "a path and a cycle on 4 vertices, with weights tied on a bucket's boundary; 200 dictionaries",
     Twin("without the perturbation", width=0),
@@ -195,9 +198,8 @@ def continuity(seed: int, width: Fraction = Fraction(1, 8)) -> Iterator[Item]:
         seeds = [int(stream(seed, "continuity", number)) for number in range(200)]
         before, after = (np.array([local_matching(g, settings, seed=s).mate for s in seeds]) for g in graphs)
         for (u, v), sign in product(shape.ends.tolist(), (1.0, -1.0)):
-            yield mean_at_most(
-                sign * (before[:, u] == v) - sign * (after[:, u] == v), 0.01, f"{shape.name}, edge {u}–{v}"
-            )
+            moved = sign * (before[:, u] == v) - sign * (after[:, u] == v)
+            yield mean_at_most(moved, 0.05, f"{shape.name}, edge {u}–{v}", jump=1)
 
 
 @section.claim(

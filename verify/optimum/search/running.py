@@ -29,6 +29,8 @@ def run_search(
 ) -> SearchResult:
     """Search until `steps` candidates are tried in all, counting those of an earlier search in the folder `out`."""
     steps, seed = read_limited(steps, "steps"), read_whole(seed, "seed", least=0)
+    if out == "":
+        raise InputError("out: the name is empty; name a folder, or . for this one")
     rule = name_of(objective.rule)
     settings = {
         "k": objective.k,

@@ -49,7 +49,9 @@ class SmallInstances:
 
     def __post_init__(self) -> None:
         if self.resources <= self.k:
-            raise InputError(f"resources: menus of {self.k} keep all of {self.resources}; allow at least {self.k + 1}")
+            raise InputError(
+                f"max-resources: menus of {self.k} keep all of {self.resources}; allow at least {self.k + 1}"
+            )
         if self.start is not None and not self._admits(_draft_of(self.start)):
             raise InputError(
                 f"start: {self.start!r} is outside the search; give a connected instance with a state of over "
