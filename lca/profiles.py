@@ -22,6 +22,8 @@ from lca.variance import covariance_of, top_eigenvalue, variance_of, worst_direc
 CONFIDENCE = f"{1 - RISK:.0%} confidence"
 # A covariance is at most 1/4, so a wider margin than this tests nothing.
 USEFUL_MARGIN = 1 / 8
+# Vertices whose in-queries the JSON lists one by one.
+MOST_LISTED = 1000
 
 
 class Trial(NamedTuple):
@@ -96,11 +98,14 @@ class QueryProfile:
         quantities = ("output", "saturated", "in_mean", "in_worst", "overlap_worst", "variance_ratio")
         sizes = np.flatnonzero(self.out_distribution.mean).tolist()
         graph = self.graph
+        names = enumerate(graph.names[:MOST_LISTED])
+        by_vertex = [{"vertex": str(name), "readers": self.in_queries[vertex].to_json()} for vertex, name in names]
         return {
             **{name: getattr(self, name).to_json() for name in quantities},
             "out_max": self.out_max,
             "worst_vertex": str(graph.names[self.worst_vertex]),
             "out_distribution": [{"reads": size, "share": self.out_distribution[size].to_json()} for size in sizes],
+            "in_queries": by_vertex if graph.vertices <= MOST_LISTED else None,
             "trials": self.trials,
             "watched": len(self.watched),
             "graph": {"name": graph.name, **{key: getattr(graph, key) for key in ("vertices", "edges", "max_degree")}},

@@ -30,7 +30,7 @@ def mis(
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
-    """Profile random-greedy maximal independent set, exact or truncated."""
+    """Profile random-greedy MIS, exact or truncated."""
     from menulab import locality
     from menulab.display import local as display
 
@@ -51,7 +51,7 @@ def matching(
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
-    """Profile the local weighted matching rule, and compare it with the optimum."""
+    """Profile the local weighted matching rule."""
     from menulab import locality
     from menulab.display import local as display
 

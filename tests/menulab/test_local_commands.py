@@ -28,6 +28,8 @@ def test_mis_prints_its_json_and_repeats_by_seed(capsys):
     document = json.loads(one)
     for key in ("density", "truncated", "calls_mean", "in_mean", "in_worst"):
         assert (document[key]["kind"], document[key]["samples"]) == ("sampled", 9)
+    readers = [row["readers"]["value"] for row in document["in_queries"]]
+    assert len(readers) == 36 and np.mean(readers) == pytest.approx(document["in_mean"]["value"])
     assert 5 < document["out_max"] <= 11
     assert sum(row["share"]["value"] for row in document["out_distribution"]) == pytest.approx(1)
 
