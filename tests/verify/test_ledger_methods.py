@@ -169,3 +169,10 @@ def test_samples_that_all_agree_leave_room_for_a_rare_outcome(bound, verdict):
 def test_a_quadratic_form_is_bounded_by_its_largest_eigenvalue(bound, verdict):
     matrix = [[Fraction(2), Fraction(-1)], [Fraction(-1), Fraction(2)]]
     assert judge([form_at_most(matrix, bound, "eigenvalues 1 and 3")], Method.ENUMERATION).verdict == verdict
+
+
+@pytest.mark.parametrize("bits", [50, 70, 90, 95])
+def test_the_exponential_of_a_tiny_number_is_not_rounded_inward(bits):
+    point, symbol = Fraction(1, 2**bits), sympy.Symbol("t")
+    low, high = ends(enclose(exp(symbol), {symbol: span(point, point)}))
+    assert low <= 1 + point + point**2 and 1 + point + point**2 / 2 <= high

@@ -9,6 +9,8 @@ import sympy
 from mpmath import libmp
 from mpmath.libmp import libmpi
 
+from bounds.exponential import widened
+
 BITS = 96
 
 Expression = Any
@@ -75,8 +77,10 @@ def _apply(node: Expression, arguments: list[Interval]) -> Interval:
 
 
 def _exp(interval: Interval) -> Interval:
-    return tuple(libmp.mpi_exp(interval, BITS))
+    low, high = widened(libmp.mpi_exp, interval, BITS)
+    # e^0 = 1 must stay exact: many inequalities are tight there.
+    return libmp.fone if interval[0] == libmp.fzero else low, libmp.fone if interval[1] == libmp.fzero else high
 
 
 def _log(interval: Interval) -> Interval:
-    return tuple(libmp.mpi_log(interval, BITS)) if nonnegative(interval) else EVERYTHING
+    return widened(libmp.mpi_log, interval, BITS) if nonnegative(interval) else EVERYTHING
