@@ -63,7 +63,7 @@ def growth(_: Path) -> None:
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         edges = layout_of(load(source)).edges
-        return np.array([edges, cpu_seconds(lambda: work(1000), 2), peak])
+        return np.array([edges, cpu_seconds(lambda: work(1000), 3), peak])
 
     menulab.loss("nc:m=20", 4, samples=10, marginal_samples=10, progress=False)
     for small, large in TENFOLD:

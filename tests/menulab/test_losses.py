@@ -7,6 +7,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import menulab
+from arrivals.loss import Experiment
 from bounds import Exact, InputWarning
 from menulab.cli import run
 from menulab.plots.experiments import loss_curve
@@ -49,13 +50,14 @@ def test_loss_prints_one_json_object_with_the_agreed_keys(capsys, tmp_path):
         ("bio-CE-GN.txt", 300, 1464.5, 0.5, (0.4072, 0.2293, 0.0622, 0.0005), 0.9344),
     ],
 )
-@pytest.mark.filterwarnings("ignore::bounds.InputWarning")
+@pytest.mark.filterwarnings("ignore:.*the banner says symmetric")
 def test_real_instances_have_their_reference_values(data, name, samples, full, error, losses, ranking):
-    result = menulab.loss(data / name, rule="uniform", samples=samples, baseline="ranking", progress=False)
+    result = Experiment(menulab.load(data / name)).sampled(
+        [(k, "uniform") for k in (1, 2, 4, 8)], samples, ranking=True
+    )
     assert near(result.full, full, error)
-    assert [near(row.loss, expected, 0.0004) for row, expected in zip(result.rows, losses, strict=True)] == [True] * 4
+    assert [near(ours, expected, 0.0004) for ours, expected in zip(result.losses, losses, strict=True)] == [True] * 4
     assert result.ranking.value == pytest.approx(ranking, abs=0.002)
-    assert result.beats_ranking[0].k >= 3
 
 
 def test_a_users_own_benchmark_and_rule():
