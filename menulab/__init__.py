@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from bounds import InputError
     from menulab.auditing import audit
     from menulab.certification import Certification, certify
-    from menulab.locality import profile_matching, profile_mis
+    from menulab.locality import profile_matching, profile_mis, profile_rule
     from menulab.losses import loss, menus
     from menulab.optimising import optimal, search
     from menulab.proof_numbers import constants, hub, ladder
@@ -42,6 +42,7 @@ __all__ = [
     "plots",
     "profile_matching",
     "profile_mis",
+    "profile_rule",
     "reproduce",
     "save",
     "search",
@@ -55,7 +56,7 @@ __getattr__ = lazy_names(
         "bounds": "InputError",
         "menulab.auditing": "audit",
         "menulab.certification": "Certification certify",
-        "menulab.locality": "profile_matching profile_mis",
+        "menulab.locality": "profile_matching profile_mis profile_rule",
         "menulab.losses": "loss menus",
         "menulab.optimising": "optimal search",
         "menulab.proof_numbers": "constants hub ladder",

@@ -17,6 +17,10 @@ DISPLAYS = {
     "bounds.inversion.Guarantee": "numbers:guarantee",
     "bounds.ladder.Ladder": "numbers:ladder",
     "bounds.pigeonhole.Band": "numbers:band",
+    "lca.composition.Composition": "local:composition",
+    "lca.matching_profile.MatchingProfile": "local:matching_profile",
+    "lca.mis_profile.MisProfile": "local:mis_profile",
+    "lca.profiles.QueryProfile": "local:query_profile",
     "menulab.auditing.Audit": "audit:audit_report",
     "menulab.certification.Certification": "proof:certification",
     "menulab.losses.LossReport": "experiments:loss_report",
@@ -29,6 +33,7 @@ DISPLAYS = {
     "verify.optimum.search.finds.SearchResult": "optimum:search_result",
     "witness.account.Account": "proof:account_table",
     "witness.crucial.Witness": "proof:bare_witness",
+    "witness.locality.Locality": "local:locality",
 }
 
 
