@@ -129,7 +129,7 @@ def menus(
 @app.command()
 def reproduce(
     part: Annotated[
-        str | None, typer.Argument(metavar="[PART]", help="table, figures, hubs or selector.  [default: all]")
+        str | None, typer.Argument(metavar="PART", help="table, figures, hubs or selector.  [default: all]")
     ] = None,
     out: Annotated[str | None, option("DIR", "Write CSV files and plots here, and keep finished cells.")] = None,
     family: Annotated[list[str] | None, option("NAME", "Only this family, such as MH_4. May be repeated.")] = None,
