@@ -12,8 +12,7 @@ from arrivals.menu_rules import MenuRule, Menus, build_menus, read_rule
 from arrivals.sources import Source, load
 from bounds.parameters import read_eta
 from bounds.rational import Number, fraction_text, read_whole
-from bounds.runtime.atomic import require_writable, write_atomically
-from bounds.runtime.errors import InputError
+from bounds.runtime.atomic import require_outputs, write_atomically
 from bounds.runtime.progress import Progress
 from bounds.verdict import Finding
 from menulab.progress_bar import reporting
@@ -132,7 +131,7 @@ def certify(
     tau, tau_light = read_thresholds(tau, tau_light)
     cap = None if cap is None else read_whole(cap, "cap")
     wanted = samples_for_loads(eta, effort)
-    _require_new_files([Path(each) for each in (out, report) if each is not None], source)
+    require_outputs(source, out, report)
     with reporting(progress) as bar:
         instance = load(source, arrivals=arrivals, presence=presence)
         account_sample_count(samples, layout_of(instance).sample_cost())
@@ -160,13 +159,3 @@ def certify(
             result.write_report(report)
             bar("drawing the report", 1, 1)
     return result
-
-
-def _require_new_files(paths: list[Path], source: Source) -> None:
-    is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
-    for path in paths:
-        require_writable(path)
-        if is_file and os.path.exists(path) and path.samefile(source):  # type: ignore[arg-type]
-            raise InputError(f"{path}: this is the instance itself; write to another file")
-    if len({os.path.realpath(path) for path in paths}) < len(paths):
-        raise InputError(f"{paths[0]}: the report would replace the certificate; give each a file of its own")

@@ -15,7 +15,7 @@ from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule, Menus, build_menus, r
 from arrivals.sources import Source, load
 from bounds.quantity import Exact, Quantity, Sampled
 from bounds.rational import Number, read_number, short_text
-from bounds.runtime.atomic import require_writable
+from bounds.runtime.atomic import require_outputs
 from bounds.runtime.errors import InputError, TooLargeError, look_up, warn
 from bounds.runtime.progress import Progress
 from menulab.loss_settings import Rules, Sampling, Sizes, read_rules, read_sizes, read_threads
@@ -117,7 +117,7 @@ def loss(
         _read_confidence(confidence),
     )
     ranking = baseline is not None and look_up("baseline", baseline, {"ranking": True})
-    require_output(out, source)
+    require_outputs(source, out)
     with reporting(progress) as report:
         instance = load(source, arrivals=arrivals, presence=presence)
         _require_room(instance, len(sizes) * len(rules))
@@ -247,7 +247,7 @@ def menus(
 ) -> MenuExport:
     """The menus that `loss` measures for the same arguments. With `out`, write them as CSV."""
     k = read_rule(rule, k)
-    require_output(out, source)
+    require_outputs(source, out)
     with reporting(progress) as report:
         instance = load(source, arrivals=arrivals, presence=presence)
         marginals = benchmark_marginals(instance, benchmark, samples=marginal_samples, seed=seed, progress=report)
@@ -257,17 +257,3 @@ def menus(
             rows = ((*row[:3], float(row[3]), float(row[4])) for row in result.rows)
             write_csv(Path(out), ("arrival", "state", "resource", "z", "inclusion"), rows)
     return result
-
-
-def require_output(out: str | os.PathLike[str] | None, source: Source) -> None:
-    """Fail before the long work if `out` cannot be written, or is the source."""
-    if out is None:
-        return
-    require_writable(Path(out))
-    if (
-        isinstance(source, str | os.PathLike)
-        and os.path.exists(source)
-        and os.path.exists(out)
-        and os.path.samefile(source, out)
-    ):
-        raise InputError(f"{out}: this is the source itself; write to another file")

@@ -169,7 +169,7 @@ def _sampled_terms(plan: FittedPlan, completer: Completer, batch: Batch) -> dict
             terms[name] = np.append(edges, False)[star].sum(axis=1, dtype=np.float64)
         terms["Q"] = _sizes(completer.responder.graph.restrict(star, batch.profiles))
         # A user's benchmark need not find maximum matchings.
-        terms["ν(G)"] = terms["Z"] if basis.own is None else _sizes(benchmark_matchings(layout, None, batch))
+        terms["ν(G)"] = terms["Z"] if not callable(basis.own) else _sizes(benchmark_matchings(layout, None, batch))
     return terms
 
 

@@ -15,20 +15,18 @@ from bounds.parameters import WitnessConstants
 from bounds.quantity import Sampled
 from bounds.rational import read_whole
 from bounds.runtime.errors import InputError, TooLargeError
-from bounds.runtime.jit import Floats, Ints, kernel, scratch
+from bounds.runtime.jit import Floats, Ints, scratch
 from bounds.runtime.progress import Progress, silent
 from bounds.runtime.streams import Key, branch, stream
-from lca.graph import Adjacency
-from lca.greedy import Greedy
-from lca.marks import mark, perturbed
-from lca.parameters import MatchingParameters, Schedule
+from lca.parameters import MatchingParameters
 from lca.replay import MAX_SEARCH_STEPS, more_slots, too_long
-from lca.stages import FINISHED, TOO_LONG, Room
-from witness.assignment import max_weight_matching, workspace
-from witness.capping import Capping, count_degrees, graph_of
-from witness.local_matcher import LocalMatcher, local_workspace, match_locally
+from lca.stages import FINISHED, TOO_LONG
+from witness.assignment import workspace
+from witness.capping import Capping, graph_of
+from witness.local_matcher import LocalMatcher, local_workspace
 from witness.matcher import Matcher, ScoredGraph, exact, read_matcher
 from witness.prices import prices_at, scores_at
+from witness.response_kernels import match_by_stages, match_exactly, realize_scored, threshold_of
 
 # Unless it is given, the local matcher's k0 is the first, after the paper's, whose steps for one sample stay within
 # this many times the size of a realization.
@@ -52,7 +50,7 @@ class Responder:
         basis = basis_of(capping.bands.marginals)
         # What running a sampled benchmark beside the witness adds, and whether the two can then share threads.
         self.benchmark_cost = basis.design.cost if isinstance(basis, Draws) else 0
-        self.both_compiled = self.is_compiled and not (isinstance(basis, Draws) and basis.own)
+        self.both_compiled = self.is_compiled and not (isinstance(basis, Draws) and callable(basis.own))
         self._most_edges = min(
             self.layout.most_edges, self.layout.positions * int(np.diff(self.graph.start).max(initial=0))
         )
@@ -109,7 +107,7 @@ class Responder:
     def threshold(self, batch: Batch, row: int, position: int, edge: int) -> float:
         """The Θ that `match` drew for one realized edge."""
         dictionary = np.uint64(branch(stream(batch.key, "marks"), batch.first + row))
-        return _threshold(dictionary, position, edge, self.least_score)
+        return threshold_of(dictionary, position, edge, self.least_score)
 
     def scored_graphs(
         self, scores: Floats, batch: Batch, width: float | None = None
@@ -118,7 +116,7 @@ class Responder:
         rule, realized = self._rule(scores, batch, width or self.perturbation), self._room_to_realize()
         _, start, column, edge, weight = realized
         for sample, profile in enumerate(batch.profiles, batch.first):
-            _realize(*rule, sample, profile, *realized)
+            realize_scored(*rule, sample, profile, *realized)
             arrival = np.repeat(np.arange(self.layout.positions, dtype=np.int32), np.diff(start))
             used = len(arrival)
             scored = ScoredGraph(
@@ -149,7 +147,7 @@ class Responder:
         if compiled:
             rule, realized = self._rule(scores, batch, width), self._room_to_realize()
             work = workspace(self.layout.positions, self.layout.resources, self._most_edges)
-            return matched, _match_exactly(*rule, batch.first, batch.profiles, *realized, *work, matched)
+            return matched, match_exactly(*rule, batch.first, batch.profiles, *realized, *work, matched)
         for row, (scored, edge) in enumerate(self.scored_graphs(scores, batch, width)):
             chosen = _checked(self.matcher(scored), scored)
             matched[row, scored.arrival[chosen]] = edge[chosen]
@@ -164,7 +162,7 @@ class Responder:
         while True:
             work = local_workspace(layout.positions, layout.resources, self._most_edges, slots)
             matcher = (schedule, stream(batch.key, "matcher"), most_steps, *work)
-            word, rows, steps = _match_by_stages(
+            word, rows, steps = match_by_stages(
                 *rule, batch.first + done, batch.profiles[done:], degree, column, edge, *matcher, matched[done:]
             )
             done, total = done + rows, total + steps
@@ -194,124 +192,6 @@ def _checked(result: object, graph: ScoredGraph) -> list[int]:
     if not in_range or any(len(set(ends[chosen])) < len(chosen) for ends in (graph.arrival, graph.resource)):
         raise InputError("matcher: its result is not a matching; return the indices of edges that share no endpoint")
     return chosen
-
-
-@kernel
-def _threshold(dictionary: Key, position: int, edge: int, least_score: float) -> float:
-    """Θ, uniform on [γ, 2γ]."""
-    return least_score * (1 + mark(dictionary, position, 2 * edge))
-
-
-@kernel
-def _realize(
-    state_start: Ints,
-    slot_resource: Ints,
-    slot_edge: Ints,
-    scores: Floats,
-    cap: int,
-    least_score: float,
-    width: float,
-    key: Key,
-    sample: int,
-    profile: Ints,
-    degree: Ints,
-    start: Ints,
-    column: Ints,
-    edge_at: Ints,
-    weight: Floats,
-) -> None:
-    """G_y in compressed rows. An edge's two marks, for Θ and for ρ, are owned by its arrival."""
-    if cap >= 0:
-        count_degrees(state_start, slot_resource, profile, degree)
-    dictionary, used = branch(key, sample), 0
-    for position in range(len(profile)):
-        start[position], state = used, profile[position]
-        if state < 0:
-            continue
-        for slot in range(state_start[state], state_start[state + 1]):
-            edge, resource = slot_edge[slot], slot_resource[slot]
-            score = scores[edge]
-            if score < least_score or 0 <= cap < degree[resource]:
-                continue
-            if score >= 2 * least_score or score >= _threshold(dictionary, position, edge, least_score):
-                column[used], edge_at[used] = resource, edge
-                weight[used] = perturbed(score, mark(dictionary, position, 2 * edge + 1), width)
-                used += 1
-    start[len(profile)] = used
-
-
-@kernel
-def _match_exactly(
-    state_start: Ints,
-    slot_resource: Ints,
-    slot_edge: Ints,
-    scores: Floats,
-    cap: int,
-    least_score: float,
-    width: float,
-    key: Key,
-    first: int,
-    profiles: Ints,
-    degree: Ints,
-    start: Ints,
-    column: Ints,
-    edge_at: Ints,
-    weight: Floats,
-    ints: Ints,
-    floats: Floats,
-    heap: Ints,
-    heap_key: Floats,
-    matched: Ints,
-) -> int:
-    positions, steps = profiles.shape[1], 0
-    for row in range(len(profiles)):
-        rule = (state_start, slot_resource, slot_edge, scores, cap, least_score, width, key)
-        _realize(*rule, first + row, profiles[row], degree, start, column, edge_at, weight)
-        steps += max_weight_matching(positions, len(degree), start, column, weight, ints, floats, heap, heap_key)
-        for position in range(positions):
-            if ints[0, position] >= 0:
-                matched[row, position] = edge_at[ints[0, position]]
-    return steps
-
-
-@kernel
-def _match_by_stages(
-    state_start: Ints,
-    slot_resource: Ints,
-    slot_edge: Ints,
-    scores: Floats,
-    cap: int,
-    least_score: float,
-    width: float,
-    key: Key,
-    first: int,
-    profiles: Ints,
-    degree: Ints,
-    column: Ints,
-    edge_at: Ints,
-    schedule: Schedule,
-    matcher_key: Key,
-    most_steps: int,
-    graph: Adjacency,
-    room: Room,
-    greedy: Greedy,
-    matched: Ints,
-) -> tuple[int, int, int]:
-    """Returns why it stopped, the rows done and the steps taken."""
-    positions, steps = profiles.shape[1], 0
-    for row in range(len(profiles)):
-        rule = (state_start, slot_resource, slot_edge, scores, cap, least_score, width, key)
-        _realize(*rule, first + row, profiles[row], degree, graph.start, column, edge_at, graph.weight)
-        dictionary = branch(matcher_key, first + row)
-        word, taken = match_locally(positions, column, graph, schedule, dictionary, most_steps, room, greedy)
-        if word != FINISHED:
-            return word, row, steps
-        steps += taken
-        for position in range(positions):
-            for slot in range(graph.start[position], graph.start[position + 1]):
-                if room.mate[position] == positions + column[slot]:
-                    matched[row, position] = edge_at[slot]
-    return FINISHED, len(profiles), steps
 
 
 def respond(

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from bounds.runtime.atomic import require_outputs
 from bounds.runtime.errors import InputError
 from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, Presence, Seed, Source, option
 from menulab.terminal import complain, printable, show, show_json
@@ -61,7 +62,7 @@ def loss(
 
     if plot is not None and not plot.lower().endswith(".svg"):
         raise InputError(f"{plot}: the plot is written as SVG; end the name in .svg")
-    losses.require_output(plot, source)
+    require_outputs(source, out, plot)
     result = losses.loss(
         source,
         k,

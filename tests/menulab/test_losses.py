@@ -145,7 +145,7 @@ def test_menus_are_exported_with_names_that_stay_text(tmp_path, capsys):
         ("loss toy --out missing/rows.csv", "does not exist"),
         ("loss toy --plot curve.png", "end the name in .svg"),
         ("loss mh:h=4,m=32 --exact", "without --exact"),
-        ("menus in.csv --k 1 --out in.csv", "the source itself"),
+        ("menus in.csv --k 1 --out in.csv", "the instance itself"),
         ("reproduce tabel", "choose from table, figures"),
         ("reproduce table --family MH4", "choose from NC, NCH, MH_4"),
         ("reproduce table --max-k 3", "raise it"),

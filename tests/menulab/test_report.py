@@ -61,7 +61,7 @@ def test_the_report_replaces_neither_the_certificate_nor_the_instance(tmp_path, 
     menulab.save(toy, source := str(tmp_path / "toy.json"))
     assert run(["certify", source, "--k", "2", "--report", source]) == 2
     assert run(["certify", source, "--k", "2", "--report", f"{source}.2", "--out", f"{source}.2"]) == 2
-    assert re.search("instance itself.*would replace the certificate", capsys.readouterr().err, re.S)
+    assert re.search("instance itself.*two outputs", capsys.readouterr().err, re.S)
     assert menulab.load(source) == toy
 
 
