@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/menulab certify toy --k 2
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -21,8 +21,14 @@ notebooks: .venv/installed-notebooks
 
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.commands $(DATA)
-	$(BIN)/python -m benchmarks.kernels $(DATA)
+	$(BIN)/python -m benchmarks.witness_kernel $(DATA)
 	$(BIN)/python -m benchmarks.random_witnesses
+	$(BIN)/python -m benchmarks.experiments $(DATA)
+	$(BIN)/python -m benchmarks.proof_numbers
+	$(BIN)/python -m benchmarks.locality
+	$(BIN)/python -m benchmarks.audit
+	$(BIN)/python -m benchmarks.optimum
+	$(BIN)/python -m benchmarks.first_steps
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("menulab needs Python 3.11 or later; run make with PYTHON=python3.11")'

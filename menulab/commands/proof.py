@@ -44,7 +44,7 @@ def certify(
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
-    """Build and check the certificate Y, and show where value is lost."""
+    """Build and check the certificate, and show where value goes."""
     from menulab import certification
     from menulab.display import proof as display
 
