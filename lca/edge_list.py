@@ -7,18 +7,17 @@ import numpy as np
 
 from bounds.rational import read_number
 from bounds.runtime.edge_lines import Line, split_lines, whole_id, without_heading
-from bounds.runtime.errors import InputError, quoted
+from bounds.runtime.errors import InputError, quoted, warn
 from lca.graph import Graph, assemble, graph_from_edges, require_size
 
 _PLAIN_DECIMAL = re.compile(r"\d{1,9}[.,]\d{1,30}", re.ASCII)
 _WEIGHT_ATTRIBUTE = re.compile(r"""['"]weight['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
-# Elsewhere % starts a comment.
-_PERCENT_WEIGHT = re.compile(r"^((?:[^\s,;|%#]+[ \t,;|]+){2}[\d.]+)%(?=[ \t]*$|[\t,;|])", re.M)
+_WEIGHT_COLUMNS = ("weight", "weights", "w", "value", "score")
 _END_COLUMNS = (("source", "target"), ("from", "to"), ("node1", "node2"), ("src", "dst"), ("source", "destination"))
 
 
 def read_edge_list(text: str, name: str) -> Graph:
-    lines, declared = split_lines(_PERCENT_WEIGHT.sub(r"\1e-2", text), name), 0
+    lines, declared = split_lines(text, name), 0
     banner = text.lstrip().partition("\n")[0].lower().lstrip("%").split()
     if lines and banner[:1] == ["matrixmarket"] and _is_size_line(lines, banner, name):
         declared, lines = int(lines[0].cells[0]), lines[1:]
@@ -53,7 +52,10 @@ def _by_header(lines: list[Line], name: str) -> list[Line]:
             continue
         if ends is None and len(others) < 2:
             raise InputError(f"{name}, line {header.number}: an edge has two ends; name the columns source and target")
-        columns = (ends or others[:2]) + ([words.index("weight")] if "weight" in words else others[:1])
+        weight = [words.index(word) for word in _WEIGHT_COLUMNS if word in words][:1]
+        if not weight and (unused := [header.cells[column] for column in others if words[column]]):
+            warn(f"{name}: every edge weighs 1; if the column {quoted(unused[0])} holds weights, name it weight")
+        columns = (ends or others[:2]) + weight
         padding = [""] * len(words)
         return [Line(row.number, [(row.cells + padding)[each] for each in columns]) for row in lines[index + 1 :]]
     return lines
@@ -83,7 +85,8 @@ def _weights(lines: list[Line], name: str) -> list[float]:
             bare.append(line)
             continue
         try:
-            weight = float(cell.replace(",", ".") if _PLAIN_DECIMAL.fullmatch(cell) else read_number(cell, place))
+            text = cell.replace(",", ".") if _PLAIN_DECIMAL.fullmatch(cell.removesuffix("%")) else cell
+            weight = float(text if _PLAIN_DECIMAL.fullmatch(text) else read_number(text, place))
         except OverflowError:
             weight = math.inf
         if not 0 < weight < math.inf:
@@ -101,5 +104,8 @@ def _numbered(ids: np.ndarray, weights: list[float], declared: int, lines: list[
     if first < 0:
         place = f"{name}, line {lines[ids.argmin() // 2].number}"
         raise InputError(f"{place}: the id {first} is negative; number from 0 or 1")
+    if declared and (outside := (ids < 1) | (ids > declared)).any():
+        place = f"{name}, line {lines[outside.argmax() // 2].number}"
+        raise InputError(f"{place}: the id {ids[outside][0]} is outside the matrix; number from 1 to {declared}")
     require_size(last - first + 1, len(lines), f"{name}, whose ids run up to {last}")
     return assemble(name, range(first, last + 1), ids - first, np.array(weights))

@@ -4,6 +4,7 @@ import math
 import numbers
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -166,6 +167,13 @@ def _is_id(name: Any) -> bool:
     return isinstance(name, int | np.integer) and bool(0 <= name < 2**62)
 
 
+def _is_weight(weight: Any) -> bool:
+    try:
+        return isinstance(weight, numbers.Real | Decimal) and 0 < float(weight) < math.inf
+    except OverflowError:
+        return False
+
+
 def _identifiers(names: Sequence[Any]) -> Counts:
     if isinstance(names, range):
         return np.arange(names.start, names.stop, dtype=np.int64)
@@ -183,7 +191,7 @@ def graph_from_edges(
     for row in rows:
         if len(row) not in (2, 3):
             raise InputError(f"{name}: {quoted(row)} is not an edge; give (u, v) or (u, v, weight)")
-        if len(row) == 3 and not (isinstance(row[2], numbers.Real) and 0 < float(row[2]) < math.inf):
+        if len(row) == 3 and not _is_weight(row[2]):
             raise InputError(
                 f"{name}: the edge {quoted(row[0])}–{quoted(row[1])} has the weight {quoted(row[2])}; "
                 "give it a positive number, or remove it"

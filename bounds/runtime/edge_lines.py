@@ -12,8 +12,10 @@ _WHOLE = re.compile(r"[+-]?\d{1,18}(\.0*)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"[+-]?\d\.(\d{1,30})[eE]\+?(\d\d?)", re.ASCII)
 _SPACED_NUMBERS = re.compile(rf"{_DECIMAL}(?: [ \t]*|\t *){_DECIMAL}(\s|$)")
 _NUMBERS_THEN_COMMENT = re.compile(rf"({_DECIMAL}(?:[\s,;|]+{_DECIMAL})+)[#%].*")
+# From the third cell on, a % that ends a number is part of it.
+_PERCENTAGE = re.compile(r"[^\s,;|%#]+(?:[\s,;|]+[^\s,;|%#]+){2,}%(?![^\s,;|#])")
 _QUOTE_OR_COMMENT = re.compile(r'("[^"]*")|(?:^|\s)[%#].*')
-_DECIMAL_COMMA_LAST = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+")
+_DECIMAL_COMMA_LAST = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+%?")
 _ATTRIBUTES = re.compile(r"\s(\{.*\})$")
 _HEADERS = {("source", "target"), ("from", "to"), ("type", "resource")}
 
@@ -83,6 +85,8 @@ def _without_comment(raw: str) -> str:
     if "#" not in line and "%" not in line:
         return line
     if numbers := _NUMBERS_THEN_COMMENT.fullmatch(line):
+        if percentage := _PERCENTAGE.match(line):
+            return percentage[0] + re.split(r"#|\s%", line[percentage.end() :], maxsplit=1)[0].rstrip()
         return numbers[1]
     return _QUOTE_OR_COMMENT.sub(lambda found: found[1] or "", line).strip()
 

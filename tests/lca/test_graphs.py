@@ -1,4 +1,5 @@
 import gzip
+from decimal import Decimal
 
 import networkx as nx
 import pytest
@@ -52,6 +53,9 @@ def test_regular_graphs_follow_the_seed(degree):
         "1 2 0.5\n4 2 1\n2 1 1/2",
         "# a comment\r\nsource;target;weight\r\n1;2;0,5\r\n2;4;1\r\n".encode("utf-16"),
         "u,v,weight\n1,2,50%\n2,4,1e0,1999\n",
+        "1 2 50% # half\n2 4 100% 1999\n",
+        "1 2 50,0%\n2 4 1%whole\n",
+        "id,source,target,value\n7,1,2,0.5\n8,2,4,1\n",
         "Id,Weight,Target,Source\n7,0.5,2,1\n8,1,4,2\n",
         "1 2 {'weight': 0.5}\n2 4 {}\n",
         "%%MatrixMarket matrix coordinate real symmetric\n4 4 2\n2 1 .5\n4 2 1.0\n",
@@ -63,6 +67,12 @@ def test_edge_lists_as_people_save_them(read, content):
     assert edges_of(graph) == WEIGHTED and graph.degrees.tolist() == [1, 2, 0, 1]
 
 
+@pytest.mark.parametrize("content", ["id,source,target\n7,1,2\n", "Source,Target,Type\n1,2,Undirected\n"])
+def test_a_column_of_another_name_is_no_weight(read, content):
+    with pytest.warns(InputWarning, match="every edge weighs 1"):
+        assert edges_of(read(content)) == {("1", "2"): 1}
+
+
 def test_loops_and_repeats_are_named(read):
     with pytest.warns(InputWarning) as caught:
         graph = read('a b 0.2\nb a 0.7\n"c d" "c d" 1\n')
@@ -71,7 +81,7 @@ def test_loops_and_repeats_are_named(read):
 
 
 def test_networkx_graphs_of_every_class():
-    network = nx.MultiDiGraph([(2, 1, {"weight": 0.5}), (1, 2, {"weight": 0.5}), (4, 2, {})])
+    network = nx.MultiDiGraph([(2, 1, {"weight": Decimal("0.5")}), (1, 2, {"weight": 0.5}), (4, 2, {})])
     network.add_node((0, "alone"))
     with pytest.warns(InputWarning, match="directed"):
         graph = load_graph(network)
@@ -91,6 +101,7 @@ def test_networkx_graphs_of_every_class():
         ("1 99999999999\n", "past the limit"),
         ("# nothing\n", "only comments"),
         ("%%MatrixMarket matrix coordinate pattern general\n3 4 1\n1 2\n", "square"),
+        ("%%MatrixMarket matrix coordinate pattern general\n3 3 1\n1 7\n", "line 3: the id 7 is outside"),
     ],
 )
 def test_bad_files(read, content, message):
@@ -107,7 +118,7 @@ def test_bad_sources(source):
 
 
 def test_bad_edges_and_sizes():
-    for edges in ([(1,)], [(1, 2, -1)], [(1, 2, float("nan"))], [(1, 2, "3")], []):
+    for edges in ([(1,)], [(1, 2, -1)], [(1, 2, float("nan"))], [(1, 2, "3")], [(1, 2, 10**400)], []):
         with pytest.raises(InputError, match="; "):
             graph_from_edges(edges)
     with pytest.raises(TooLargeError, match="vertices"):
