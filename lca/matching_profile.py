@@ -16,10 +16,10 @@ from lca.marks import dictionary_key
 from lca.matching_reads import Tracer
 from lca.optimum import best_weight
 from lca.parameters import MatchingParameters
-from lca.profiles import CONFIDENCE, QueryProfile, Trial, choose_watched, sampled_profile
+from lca.profiles import QueryProfile, Trial, choose_watched, sampled_profile
 from lca.reads import MOST_WATCHED, Reads
 from lca.replay import matched_edges, perturbed_graph, require_domain
-from lca.tally import interval, trial_count
+from lca.tally import confidence, interval, trial_count
 
 TRIALS_BUDGET = 3e8
 # Some minutes.
@@ -52,7 +52,7 @@ class MatchingProfile:
         if parameters.eta is not None:
             (low, high), goal = interval(self.ratio), 1 - parameters.eta
             short = high < goal and isinstance(self.optimum, Exact)
-            evidence = f"{self.ratio} against {short_text(goal)}, at {CONFIDENCE}"
+            evidence = f"{self.ratio} against {short_text(goal)}{confidence(self.ratio)}"
             evidence += "" if parameters.guaranteed else "; not promised at these parameters"
             verdict = Verdict.from_samples(surely_true=low >= goal, surely_false=short)
             yield Finding("thm:prelim-matching(i)", "E w(M) ≥ (1 − η) OPT", verdict, evidence)

@@ -18,8 +18,8 @@ from lca.graph import Graph
 from lca.mis import by_vertex, hashed_ranks, mis_budget, mis_reads, replay_mis
 from lca.own_rules import wants_exact
 from lca.parameters import C_MIS, read_budget
-from lca.profiles import CONFIDENCE, QueryProfile, Trial, choose_watched, exact_profile, sampled_profile
-from lca.tally import Table, at_most, trial_count
+from lca.profiles import QueryProfile, Trial, choose_watched, exact_profile, sampled_profile
+from lca.tally import Table, at_most, confidence, trial_count
 
 USUAL_EXACT_VERTICES = 8
 MOST_EXACT_VERTICES = 10
@@ -121,7 +121,7 @@ def _loss_claim(
     lost, kept = means["lost"][()], means["output"][()]
     # |I| = |I_ζ| + lost. Its error is small beside that of the loss wherever the claim is close.
     whole = lost.exact + kept.exact if isinstance(lost, Exact) and isinstance(kept, Exact) else lost.value + kept.value
-    evidence = f"{lost} against {float(zeta * whole):,.2f} at ζ = {short_text(zeta)}"
+    evidence = f"{lost} against {float(zeta * whole):,.2f} at ζ = {short_text(zeta)}{confidence(lost)}"
     if not means["truncated"].mean:
         evidence += "; no query was truncated"
     if budget < enough:
@@ -131,17 +131,17 @@ def _loss_claim(
 
 def _query_claims(queries: QueryProfile, budget: int | None, calls: Quantity) -> Iterator[Finding]:
     graph, degree = queries.graph, queries.graph.max_degree
-    confidence = "" if queries.exact else f", at {CONFIDENCE}"
     if budget is not None:
         within = queries.out_max <= (degree + 1) * budget
         verdict = Verdict.exactly(within) if queries.exact or not within else Verdict.SUPPORTED
         evidence = f"{queries.out_max:,} against {size_text((degree + 1) * budget)}"
         yield Finding("thm:prelim-mis(iii)", "R⁺ ≤ (Δ + 1) · budget", verdict, evidence)
     bound = Fraction((degree + 1) * (degree + 2), 2)
-    evidence = f"{queries.in_worst} against {size_text(int(bound))}{confidence}"
+    where = "" if queries.exact else " at the vertex that looked worst,"
+    evidence = f"{queries.in_worst}{where} against {size_text(int(bound))}{confidence(queries.in_worst)}"
     yield Finding("thm:prelim-mis(iv)", "R⁻ ≤ (Δ + 1)(1 + Δ/2)", at_most(queries.in_worst, bound), evidence)
     bound = Fraction(graph.edges, graph.vertices)
-    verdict, evidence = at_most(calls, bound), f"{calls} against {float(bound):.4f}{confidence}"
+    verdict, evidence = at_most(calls, bound), f"{calls} against {float(bound):.4f}{confidence(calls)}"
     if verdict is Verdict.UNDECIDED:
-        evidence += "; they are equal within the error"
+        evidence += "; the samples cannot tell them apart"
     yield Finding("thm:prelim-mis, proof", "mean calls ≤ edges/vertices", verdict, evidence)

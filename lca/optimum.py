@@ -15,6 +15,7 @@ MOST_BLOSSOM_WORK = 4 * 10**6
 BLOSSOM_OVERHEAD = 200
 MOST_LP_EDGES = 30_000
 MOST_PATH_LP_EDGES = 200_000
+MOST_TYPED_DENOMINATOR = 10**6
 # Covers the rounding in sums of floats.
 ROUNDING = 1e-9
 STAGE = "finding the best matching"
@@ -28,7 +29,7 @@ def best_weight(graph: Graph, found: float = 0.0, progress: Progress = silent) -
     leaders = graph.components.leader
     pairs, level = int((np.bincount(leaders) // 2).sum()), graph.weights.min() == graph.weights.max()
     if level and graph.max_degree <= 2:
-        return Exact(pairs * Fraction(graph.weights[0]))
+        return Exact(pairs * _as_typed(graph.weights[0]))
     edges = np.bincount(leaders[graph.ends[:, 0]], minlength=graph.vertices)
     if edges @ graph.component_sizes + BLOSSOM_OVERHEAD * np.count_nonzero(edges) <= MOST_BLOSSOM_WORK:
         return Exact(_by_blossoms(graph, progress))
@@ -37,21 +38,26 @@ def best_weight(graph: Graph, found: float = 0.0, progress: Progress = silent) -
     np.maximum.at(both, graph.ends.ravel(), np.repeat(graph.weights / 2, 2))
     np.maximum.at(busier, graph.ends[np.arange(graph.edges), graph.degrees[graph.ends].argmax(axis=1)], graph.weights)
     high = min(pairs * float(graph.weights.max()), math.fsum(both), math.fsum(busier))
-    # On a regular graph with equal weights, the LP has nothing to add.
-    if not (level and graph.degrees.min() == graph.max_degree) and graph.edges <= (
-        MOST_PATH_LP_EDGES if graph.max_degree <= 2 else MOST_LP_EDGES
-    ):
+    # The LP has nothing to add once the ends meet, or on a regular graph with equal weights.
+    settled = found >= high * (1 - ROUNDING) or (level and graph.degrees.min() == graph.max_degree)
+    if not settled and graph.edges <= (MOST_PATH_LP_EDGES if graph.max_degree <= 2 else MOST_LP_EDGES):
         rounded, cover = _by_lp(graph)
         found, high = max(found, rounded), min(high, cover)
     return Enclosed(found * (1 - ROUNDING), high * (1 + ROUNDING))
 
 
+def _as_typed(weight: float) -> Fraction:
+    """3/5 for the float 0.6: the simple fraction that rounds to it, if there is one."""
+    simple = Fraction(weight).limit_denominator(MOST_TYPED_DENOMINATOR)
+    return simple if float(simple) == weight else Fraction(weight)
+
+
 def _by_blossoms(graph: Graph, progress: Progress) -> Fraction:
     import networkx
 
-    # On whole numbers the algorithm is exact, and a float's denominator is a power of two.
-    weights = [Fraction(each) for each in graph.weights.tolist()]
-    scale, total = max(each.denominator for each in weights), 0
+    # On whole numbers the algorithm is exact.
+    weights = [_as_typed(each) for each in graph.weights.tolist()]
+    scale, total = math.lcm(*{each.denominator for each in weights}), 0
     parts: dict[int, networkx.Graph] = {}
     for (one, other), weight in zip(graph.ends.tolist(), weights, strict=True):
         parts.setdefault(graph.components.leader[one], networkx.Graph()).add_edge(

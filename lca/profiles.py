@@ -16,10 +16,9 @@ from bounds.runtime.threads import in_order
 from bounds.verdict import Finding, Verdict
 from lca.graph import Graph
 from lca.reads import MOST_WATCHED, Reads, unpacked
-from lca.tally import RISK, Measures, Table, at_most, exact_means, interval, quantile, sampled_means
+from lca.tally import CONFIDENCE, Measures, Table, at_most, confidence, exact_means, interval, quantile, sampled_means
 from lca.variance import covariance_of, top_eigenvalue, variance_of, worst_direction
 
-CONFIDENCE = f"{1 - RISK:.0%} confidence"
 # A covariance is at most 1/4, so a wider margin than this tests nothing.
 USEFUL_MARGIN = 1 / 8
 # Vertices whose in-queries the JSON lists one by one.
@@ -67,10 +66,9 @@ class QueryProfile:
         """The three inequalities of lem:prelim-fixed-correlation, with C = 1 and the measured R⁺ and R⁻."""
         product = self.out_max * max(1, interval(self.in_worst)[0])
         scope = "" if len(self.watched) == self.graph.vertices else f", on {len(self.watched)} watched vertices"
-        scope += "" if self.exact else f", at {CONFIDENCE}"
 
         def within_product(label: str, statement: str, found: Quantity) -> Finding:
-            evidence = f"{found} against {self.out_max * self.in_worst.value:,.2f}{scope}"
+            evidence = f"{found} against {self.out_max * self.in_worst.value:,.2f}{scope}{confidence(found)}"
             return Finding(label, statement, at_most(found, product, bound_is_low=not self.exact), evidence)
 
         return (
@@ -92,7 +90,7 @@ class QueryProfile:
         verdict = Verdict.from_samples(surely_true=room <= USEFUL_MARGIN, surely_false=bool((excess > margin).any()))
         if verdict is Verdict.UNDECIDED:
             return Finding(*claim, verdict, f"{self.trials:,} trials are too few to tell; about 2,000 would do")
-        return Finding(*claim, verdict, f"|Cov| − δ is at most {room:.4f} for every pair{scope}")
+        return Finding(*claim, verdict, f"|Cov| − δ is at most {room:.4f} for every pair{scope}, at {CONFIDENCE}")
 
     def to_json(self) -> dict[str, object]:
         quantities = ("output", "saturated", "in_mean", "in_worst", "overlap_worst", "variance_ratio")

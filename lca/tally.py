@@ -1,5 +1,6 @@
 """Means over dictionaries: exact over all of them, or sampled."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -17,6 +18,11 @@ from bounds.verdict import Verdict
 
 # The chance that one sampled verdict is wrong.
 RISK = 0.01
+CONFIDENCE = f"{1 - RISK:.0%} confidence"
+# Fewer samples than this can all agree by luck: 2⁻⁸ is below the risk.
+FEWEST_EQUAL = 8
+# Some bounds are met with equality, and would be refuted once in 200 runs. A refutation must survive this many looks.
+LOOKS = 1000
 # Steps in all the trials of one measurement: about an hour.
 MAX_WORK = 10**12
 
@@ -113,18 +119,31 @@ def quantile(samples: int, comparisons: int = 1) -> float:
     return -float(stdtrit(max(samples - 1, 1), RISK / (2 * comparisons)))
 
 
-def interval(quantity: Quantity) -> tuple[float | Fraction, float | Fraction]:
+def _agrees_by_luck(quantity: Sampled) -> bool:
+    return quantity.samples < FEWEST_EQUAL and quantity.se <= 1e-12 * abs(quantity.value)
+
+
+def confidence(quantity: Quantity) -> str:
+    """The end of a sentence of evidence that rests on the quantity's `interval`."""
+    if not isinstance(quantity, Sampled):
+        return ""
+    if _agrees_by_luck(quantity):
+        return f", but {quantity.samples} trials can agree by luck; run at least {FEWEST_EQUAL}"
+    return f", at {CONFIDENCE}"
+
+
+def interval(quantity: Quantity, comparisons: int = 1) -> tuple[float | Fraction, float | Fraction]:
     if isinstance(quantity, Exact):
         return quantity.exact, quantity.exact
     if isinstance(quantity, Enclosed):
         return quantity.low, quantity.high
-    margin = quantile(quantity.samples) * quantity.se
+    margin = math.inf if _agrees_by_luck(quantity) else quantile(quantity.samples, comparisons) * quantity.se
     return quantity.value - margin, quantity.value + margin
 
 
 def at_most(quantity: Quantity, bound: float | Fraction, *, bound_is_low: bool = False) -> Verdict:
     """Whether the quantity is within the bound. A bound that may be an underestimate refutes nothing."""
-    low, high = interval(quantity)
+    low, high = interval(quantity, LOOKS)[0], interval(quantity)[1]
     if high <= bound:
         return Verdict.SUPPORTED if isinstance(quantity, Sampled) or bound_is_low else Verdict.PROVED
     return Verdict.REFUTED if low > bound and not bound_is_low else Verdict.UNDECIDED

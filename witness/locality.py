@@ -16,8 +16,7 @@ from bounds.runtime.progress import Progress, silent
 from bounds.runtime.streams import stream
 from bounds.verdict import Finding, Verdict
 from lca.parameters import MatchingParameters
-from lca.profiles import CONFIDENCE
-from lca.tally import at_most, interval
+from lca.tally import CONFIDENCE, at_most, interval
 from witness.crucial import Witness
 from witness.free_status import FreeStatusProfile, Stability, profile_free_status, resample_states
 from witness.response import Responder

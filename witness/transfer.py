@@ -86,9 +86,9 @@ def measure_transfer(responder: Responder, scores: Floats, samples: int, key: Ke
     common = np.flatnonzero(np.minimum(states.occurrences, 1) * design.samples >= FEWEST_MEETINGS).astype(np.int32)
 
     def worst(ratios: list[Callable[[_Rows], Sampled]]) -> Sampled:
-        progress("finding the worst coefficients", 0, 1)
         return max(ratios, key=lambda ratio: ratio(choose).value)(judge) if ratios else NOTHING
 
+    progress("finding the worst coefficients", 0, 1)
     direction = worst_direction(covariance_of(fit.free))
     return Transfer(
         offline=variance_of(judge.free @ direction),

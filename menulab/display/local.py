@@ -11,7 +11,7 @@ from bounds.verdict import Finding
 from lca.composition import Composition
 from lca.matching_profile import MatchingProfile
 from lca.mis_profile import MisProfile
-from lca.parameters import MatchingParameters
+from lca.parameters import C_MIS, C_SWEEPS, MatchingParameters
 from lca.profiles import QueryProfile
 from menulab.display.parts import Part, findings, line, table
 
@@ -74,7 +74,8 @@ def matcher_settings(parameters: MatchingParameters) -> Iterator[Part]:
         f"budget = {budget}, γ = {short_text(parameters.gamma)}, ϖ = {short_text(parameters.perturbation)}"
     )
     if parameters.guaranteed and parameters.eta is not None:
-        yield line(f"The guarantee applies: E w(M) ≥ {short_text(1 - parameters.eta)} OPT, with C_mis = 3 and C_L = 8")
+        constants = f"C_mis = {C_MIS} and C_L = {C_SWEEPS}"
+        yield line(f"The guarantee applies: E w(M) ≥ {short_text(1 - parameters.eta)} OPT, with {constants}")
     else:
         yield line(f"The guarantee does not apply: {'; '.join(parameters.departures)}", "yellow")
 
@@ -118,7 +119,9 @@ def locality(result: "Locality") -> Iterator[Part]:
             result.k_by_formula.text(3),
         ),
     ]
-    yield from table("The k that the proof needs at this τ, 8 max(Γ, 1)/η⁶", ("Γ from", ">Γ", ">k"), rows)
+    yield from table(
+        "The k that the proof needs at this τ, max(8 max(Γ, 1)/η⁶, ln(1/η)/τ)", ("Γ from", ">Γ", ">k"), rows
+    )
     yield line("Samples can miss the worst case, so both Γ err low, and neither k is proved.", "dim")
 
 

@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from bounds import Exact, InputError, InputWarning, TooLargeError, Verdict, derive_constants
+from bounds import Exact, InputError, InputWarning, Sampled, TooLargeError, Verdict, derive_constants
 from lca import (
     ProbeError,
     graph_from_edges,
@@ -21,6 +21,7 @@ from lca.optimum import best_weight
 from lca.parameters import ASSUMED
 from lca.profiles import Trial, choose_watched, exact_profile
 from lca.reads import Reads
+from lca.tally import at_most
 from menulab.locality import profile_matching, profile_mis
 from tests.reference import near
 
@@ -115,6 +116,15 @@ def test_truncation_is_judged_against_zeta():
     assert [each.exact * 15 for each in (found.density, found.lost, found.truncated, found.calls_mean)] == [5, 1, 10, 0]
 
 
+def test_luck_does_not_refute_a_bound_that_is_met_with_equality():
+    # On a cycle the mean calls equal their bound, and two trials often agree.
+    found = [mis("cycle:n=9", trials=2, seed=seed) for seed in range(30)]
+    assert any(each.calls_mean.se == 0 and each.calls_mean.value > 1 for each in found)
+    assert {each.claims[-1].verdict for each in found} == {Verdict.UNDECIDED}
+    verdicts = [at_most(Sampled(value, 0.01, 1000), 1) for value in (0.97, 1.03, 1.05)]
+    assert verdicts == [Verdict.SUPPORTED, Verdict.UNDECIDED, Verdict.REFUTED]
+
+
 def test_rules_that_cannot_be_profiled_are_told_why():
     remembered = set()
 
@@ -185,11 +195,18 @@ def test_the_optimum_is_enclosed_where_blossoms_are_too_slow(source, most_edges,
     assert found.low <= exact <= found.high <= exact * (1.02 if most_edges else 1.3)
 
 
+def test_no_lp_is_solved_once_a_matching_meets_a_cover(monkeypatch):
+    monkeypatch.setattr("lca.optimum.MOST_BLOSSOM_WORK", 0)
+    monkeypatch.delattr("lca.optimum._by_lp")
+    found = best_weight(load_graph(nx.star_graph(5)), found=1)
+    assert found.low <= 1 <= found.high < 1 + 1e-8
+
+
 def test_heavy_weights_are_scaled_by_name():
     with pytest.warns(InputWarning, match="'b'–'c' weighs 30"):
         found = matching(graph_from_edges([("a", "b", 20), ("b", "c", 30), ("c", "d", 20)]), trials=4)
     assert (found.ratio.value, found.parameters.gamma) == (1, Fraction(66, 100))
-    assert found.optimum.value == pytest.approx(4 / 3)
+    assert found.optimum == Exact(Fraction(4, 3))
 
 
 def test_the_assumed_constants_are_the_derived_ones():
@@ -197,3 +214,4 @@ def test_the_assumed_constants_are_the_derived_ones():
     assert {name: Fraction(value) for name, value in ASSUMED.items()} == {
         name: Fraction(derived[name].value.value) for name in ASSUMED
     }
+    assert matching_parameters(2, eta="1/5").alpha * 5 * Fraction(derived["kappa"].value.value) == 1
