@@ -1,4 +1,4 @@
-"""Finished cells of a long run, one file each, under a key made of everything that decides the result."""
+"""Finished cells of a long run, one file each, known by all the settings that decide the result."""
 
 import hashlib
 import json
@@ -18,11 +18,12 @@ from bounds.runtime.errors import InputError, warn
 T = TypeVar("T")
 
 FORMAT, VERSION = "menulab-cell", 1
+_UNREADABLE = (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError)
 
 
 @cache
 def engine() -> str:
-    """A digest of the code that samples, so that an upgrade never reuses a cell that it would compute otherwise."""
+    """A digest of the code that samples, which tells a cell or a worker of another release."""
     here = Path(__file__).parent
     files = [
         *sorted(Path(arrivals.__file__).parent.rglob("*.py")),
@@ -44,27 +45,53 @@ def make_folder(folder: Path) -> Path:
 
 
 class CellStore:
-    """The cells in `out`/cells. Without a folder, nothing is kept."""
+    """The cells in `out`/cells, whichever release wrote them. Without a folder, nothing is kept."""
 
     def __init__(self, out: Path | None) -> None:
         self.folder = None if out is None else make_folder(make_folder(out) / "cells")
+        self._stored: dict[str, tuple[Path, object, Any]] = {}
+        self._from_other_releases: set[Path] = set()
+        # A cell is known by the settings inside it, so the way that files are named may change.
+        for path in sorted(self.folder.glob("[!.]*.json")) if self.folder else ():
+            try:
+                parameters, result = read_cell(path)
+                settings = dict(parameters)
+                written_by = settings.pop("engine")
+            except _UNREADABLE:
+                _warn_damaged(path)
+                continue
+            if (key := _key(settings)) not in self._stored or written_by == engine():
+                self._stored[key] = path, written_by, result
 
     def get(self, parameters: Mapping[str, object], decode: Callable[[Any], T]) -> T | None:
-        if self.folder is None or not (path := self.folder / _name(parameters)).exists():
+        if (stored := self._stored.get(_key(parameters))) is None:
             return None
+        path, written_by, result = stored
         try:
-            stored, result = read_cell(path)
-            if stored == _with_engine(parameters):
-                return decode(result)
-        except (OSError, ValueError, LookupError, TypeError, ArithmeticError, RecursionError):
-            pass
-        warn(f"{path}: this cell is damaged, so it is computed again")
-        return None
+            decoded = decode(result)
+        except _UNREADABLE:
+            _warn_damaged(path)
+            return None
+        if written_by != engine():
+            self._from_other_releases.add(path)
+        return decoded
 
     def put(self, parameters: Mapping[str, object], result: object) -> None:
         if self.folder is not None:
-            cell = {"format": FORMAT, "version": VERSION, "parameters": _with_engine(parameters), "result": result}
-            write_atomically(self.folder / _name(parameters), json.dumps(cell) + "\n")
+            stamped = {**parameters, "engine": engine()}
+            cell = {"format": FORMAT, "version": VERSION, "parameters": stamped, "result": result}
+            write_atomically(self.folder / f"{_key(parameters)}.json", json.dumps(cell) + "\n")
+
+    def warn_of_other_releases(self) -> None:
+        if count := len(self._from_other_releases):
+            warn(
+                f"{self.folder}: another release of menulab computed {count:,} of these cells, and they are reused as "
+                "they stand; to compute them with this one, choose a new folder"
+            )
+
+
+def _warn_damaged(path: Path) -> None:
+    warn(f"{path}: this cell is damaged or of a later format, so it is left out, and computed again if it is needed")
 
 
 def read_cell(path: Path) -> tuple[dict[str, object], Any]:
@@ -90,10 +117,5 @@ def _integer(digits: str) -> int:
     return value
 
 
-def _with_engine(parameters: Mapping[str, object]) -> dict[str, object]:
-    return {**parameters, "engine": engine()}
-
-
-def _name(parameters: Mapping[str, object]) -> str:
-    text = json.dumps([VERSION, _with_engine(parameters)], sort_keys=True)
-    return hashlib.sha256(text.encode()).hexdigest()[:32] + ".json"
+def _key(parameters: Mapping[str, object]) -> str:
+    return hashlib.sha256(json.dumps([VERSION, parameters], sort_keys=True).encode()).hexdigest()[:32]

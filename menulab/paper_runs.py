@@ -55,11 +55,7 @@ def run_tasks(
             raise _StoppedError
 
     def work(group: Sequence[Task]) -> list[Measured]:
-        parameters = {
-            "tasks": [
-                {name: list(v) if isinstance(v, tuple) else v for name, v in asdict(each).items()} for each in group
-            ]
-        }
+        parameters = {"tasks": [asdict(each) for each in group]}
         if stored := store.get(parameters, lambda cell: [_decode(*pair) for pair in zip(group, cell, strict=True)]):
             return stored
         results = [_measure(each, check) for each in group]
@@ -78,6 +74,7 @@ def run_tasks(
         finally:
             stopped.set()
             pool.shutdown(cancel_futures=True)
+    store.warn_of_other_releases()
     return found
 
 

@@ -81,6 +81,7 @@ def sweep(
         for job in jobs:
             if row := store.get(job.parameters, partial(_row, job)):
                 rows[job] = row
+        store.warn_of_other_releases()
         reused, missing = len(rows), [job for job in jobs if job not in rows]
 
         def show_progress(stage: str = "", done: int = 0, total: int = 1) -> None:

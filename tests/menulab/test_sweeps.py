@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,7 +12,6 @@ from matplotlib.figure import Figure
 
 import menulab
 from bounds import Exact, InputError, InputWarning
-from menulab.cell_store import read_cell, read_quantity
 from menulab.cli import run
 from menulab.plots.experiments import sweep_curves
 
@@ -24,6 +24,7 @@ GRID = {
     "marginal_samples": 1000,
     "vary": {"h": [2, 3]},
 }
+STORED = Path(__file__).parents[1] / "stored"
 TABLE = "arrival,state,probability,resource\na,s,1,u\na,s,1,v\nb,s,{},v\n"
 
 
@@ -118,7 +119,7 @@ def test_a_changed_parameter_never_reuses_a_cell(tmp_path, change):
     assert [sweep(each, tmp_path).reused for each in (spec, spec | change, spec)] == [0, 0, 1]
 
 
-def test_nor_does_a_changed_file_or_program_or_a_damaged_cell(tmp_path, monkeypatch):
+def test_nor_does_a_changed_file_or_a_damaged_cell(tmp_path):
     spec, out = tmp_path / "spec.toml", tmp_path / "out"
     spec.write_text('source = "=1+1.csv"\nk = 1\nrule = "uniform"\nexact = true\n')
     for presence, loss in (("1/2", "1/6"), ("1", "1/4")):
@@ -129,9 +130,9 @@ def test_nor_does_a_changed_file_or_program_or_a_damaged_cell(tmp_path, monkeypa
         cell.write_text(cell.read_text()[:50])
     with pytest.warns(InputWarning, match="damaged"):
         assert sweep(spec, out).reused == 0
-    assert sweep(spec, out).reused == 1
-    monkeypatch.setattr("menulab.cell_store.engine", lambda: "upgraded")
-    assert sweep(spec, out).reused == 0
+    with pytest.warns(InputWarning, match="damaged") as caught:
+        assert sweep(spec, out).reused == 1
+    assert len(caught) == 1  # the cell of the earlier file
 
 
 def test_a_cell_that_fails_does_not_stop_the_others(tmp_path, capsys):
@@ -168,9 +169,22 @@ def test_a_bad_spec_is_refused_before_any_work(tmp_path, text, message):
     assert not (tmp_path / "out").exists()
 
 
-def test_the_stored_formats_still_open(tmp_path):
-    folder = Path(__file__).parents[1] / "stored"
-    parameters, result = read_cell(folder / "cell-v1.json")
-    assert (parameters["k"], read_quantity(result["loss"])) == (2, Exact(Fraction(259, 6696)))
-    losses = [row.loss.exact for row in sweep(folder / "sweep-v1.toml", tmp_path).rows]
-    assert losses == [Fraction(259, 6696), Fraction(1018, 10135)]
+def test_a_sweep_that_another_release_began_is_completed(tmp_path):
+    (tmp_path / "cells").mkdir()
+    shutil.copy(STORED / "cell-v1.json", tmp_path / "cells")
+    with pytest.warns(InputWarning, match="another release of menulab computed 1 of"):
+        result = sweep(STORED / "sweep-v1.toml", tmp_path)
+    assert [row.loss.exact for row in result.rows] == [Fraction(259, 6696), Fraction(1018, 10135)]
+    assert result.reused == 1
+
+
+def test_a_sweep_that_another_release_finished_opens_whole(tmp_path):
+    finished = STORED / "sweep-v1-finished"
+    shutil.copytree(finished / "cells", tmp_path / "cells")
+    with pytest.warns(InputWarning, match="another release of menulab computed 3 of"):
+        assert sweep(finished / "spec.toml", tmp_path).reused == 3
+    then, now = ([*csv.DictReader((each / "sweep.csv").read_text().splitlines())] for each in (finished, tmp_path))
+    assert all(old.items() <= new.items() for old, new in zip(then, now, strict=True))
+    assert stored(tmp_path) == 3
+    with pytest.warns(InputWarning, match="computed 2 of"):  # one grid has no seed of its own
+        assert sweep(finished / "spec.toml", tmp_path, seed=1).reused == 2
