@@ -12,6 +12,7 @@ RELATIVE_TOLERANCE = 0.15
 ERRORS = 3
 
 SCAN_ORDER = "scan order: it agrees under ordered"
+SCAN_ORDER_IN_PART = "scan order, in part: ordered misses too, but is within three spreads"
 INSTANCE = "the instance drawn: within three spreads"
 PROTOCOL_NOISE = "noise in the marginals and banks: within three spreads"
 WEIGHTS = "perhaps the size weights, which are not published"
@@ -76,7 +77,7 @@ def explain(cells: Sequence[Cell]) -> tuple[Cell, ...]:
             return None
         twin = ordered[cell.family, cell.k, cell.rule]
         if cell.benchmark == "shuffled" and (twin.agrees or _within_spreads(twin)) and _differ(cell, twin):
-            return SCAN_ORDER
+            return SCAN_ORDER if twin.agrees else SCAN_ORDER_IN_PART
         if _within_spreads(cell):
             return INSTANCE if cell.drawn else PROTOCOL_NOISE
         return WEIGHTS if cell.family in ("random heterogeneous", "RH(300)") else UNEXPLAINED

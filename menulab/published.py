@@ -6,7 +6,6 @@ from arrivals.hub_families import scaled
 
 RULES = ("varopt", "sim", "top", "uniform")
 SIZES = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64)
-TABLE_SIZES = (4, 8)
 
 # tab:rules. Loss × 1000 and its standard error, for each of RULES.
 TABLE = {
@@ -25,7 +24,6 @@ TABLE = {
     ("random heterogeneous", 4): ((2.9, 0.2), (24.1, 0.4), (1.1, 0.1), (80.9, 0.7)),
     ("random heterogeneous", 8): ((0.1, 0.0), (1.2, 0.1), (0.0, 0.0), (12.2, 0.2)),
 }
-TABLE_FAMILIES = tuple(dict.fromkeys(family for family, _ in TABLE))
 
 # fig:rate, fig:rate-appendix, and what the text says of the first.
 RATE_FAMILIES = ("NC", "NCH", "MH_4", "TS_4", "MH_k")

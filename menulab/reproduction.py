@@ -196,6 +196,7 @@ def _estimator_claim(symmetric: list[Task], found: dict[Task, Measured]) -> Iter
         verdict = Verdict.SUPPORTED if max(gaps) <= ERRORS + 1 else Verdict.REFUTED
         close = sum(gap <= 2 for gap in gaps)
         evidence = f"{close} of {len(gaps)} pairs are within two errors; the worst is {max(gaps):.1f} away"
+        evidence += f", where this claim is allowed {ERRORS + 1}"
         yield Finding("app:experiments", "on NC the estimator gives the exact loss", verdict, evidence)
 
 

@@ -76,6 +76,15 @@ def test_a_difference_counts_both_errors_and_gets_only_a_cause_that_fits():
     assert causes == [None, comparison.INSTANCE, comparison.UNEXPLAINED]
 
 
+def test_the_scan_order_is_the_whole_cause_only_where_ordered_agrees():
+    def cause(ordered):
+        cell = summarise("NCH", 4, "top", "ordered", [Sampled(ordered, 0.1, 10)], drawn=True)
+        cells = replace(cell, spread=5), replace(cell, benchmark="shuffled", loss=Sampled(300, 0.1, 10))
+        return explain([compare(each, 10, 0.1, 0.1) for each in cells])[1].cause
+
+    assert (cause(11), cause(20)) == (comparison.SCAN_ORDER, comparison.SCAN_ORDER_IN_PART)
+
+
 def test_a_published_range_can_be_supported_refuted_or_left_open():
     verdicts = [
         within("", "", [Sampled(0.5, 0, 9), Sampled(each, 0.1, 9)], 0, 1, 2).verdict for each in (0.6, 1.1, 1.4)
