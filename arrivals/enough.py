@@ -1,11 +1,11 @@
 """Which k is enough: for a target loss, or to beat online RANKING."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from scipy.special import stdtrit
 
-from arrivals.loss import Experiment, Losses
+from arrivals.loss import Experiment, Losses, NothingMatchedError
 from arrivals.marginals import name_of
 from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule
 from bounds.quantity import Quantity, Sampled
@@ -49,8 +49,7 @@ def enough_for_target(
     risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
 
     def judge(k: int) -> Trial:
-        for samples in looks:
-            measured = experiment.sampled([(k, rule)], samples)
+        for measured in _look(experiment, k, rule, looks):
             loss = measured.losses[0]
             if not isinstance(loss, Sampled):
                 return Trial(k, loss, Verdict.PROVED)
@@ -68,8 +67,7 @@ def enough_to_beat_ranking(
     risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
 
     def judge(k: int) -> Trial:
-        for samples in looks:
-            measured = experiment.sampled([(k, rule)], samples, ranking=True)
+        for measured in _look(experiment, k, rule, looks, ranking=True):
             verdict = _is_positive(measured.leads[0].value, measured.leads[0], measured, risk)
             if verdict is not Verdict.UNDECIDED:
                 break
@@ -87,6 +85,18 @@ def exactly_enough(experiment: Experiment, rule: str | MenuRule, is_enough: Call
         if trials[-1].verdict.holds:
             return Enough(name_of(rule), k, tuple(trials))
     return Enough(name_of(rule), None, tuple(trials))
+
+
+def _look(
+    experiment: Experiment, k: int, rule: str | MenuRule, looks: Sequence[int], *, ranking: bool = False
+) -> Iterator[Losses]:
+    """The measurement at each sample count. Where arrivals are rare, an early one may have nothing to tell."""
+    for samples in looks:
+        try:
+            yield experiment.sampled([(k, rule)], samples, ranking=ranking)
+        except NothingMatchedError:
+            if samples == looks[-1]:
+                raise
 
 
 def _largest_k(experiment: Experiment, rule: str | MenuRule) -> int:

@@ -39,6 +39,10 @@ BANK = 64
 Choice = tuple[int, str | MenuRule]  # k, and a rule
 
 
+class NothingMatchedError(InputError):
+    """No sampled profile had an edge, so there is no ratio to take."""
+
+
 @dataclass(frozen=True)
 class Losses:
     """E ν(G) and the loss of each choice. With RANKING: its ratio to E ν(G), and each choice's lead over that ratio."""
@@ -176,7 +180,7 @@ class Experiment:
         )
         (total, squares, _), online, *rest = np.asarray(sums).tolist()
         if not total:
-            raise InputError(
+            raise NothingMatchedError(
                 f"{self.instance.name}: nothing could be matched in {samples:,} samples, so the loss is undefined; "
                 "check the instance, or raise --samples"
             )

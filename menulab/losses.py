@@ -123,19 +123,21 @@ def loss(
         _require_room(instance, len(sizes) * len(rules))
         experiment, count = sampling.set_up(instance, sizes[-1], len(sizes) * len(rules), threads, report)
         looks = sorted({min(FIRST_LOOK, count), count})
+        # The rules share the risk, since `smallest_k` picks the luckiest of them.
+        per_rule = 1 - (1 - certainty) / len(rules)
         enough: tuple[Enough, ...] = ()
         if goal is not None:
             further = [] if samples or experiment.paper else [count * more for more in FURTHER_LOOKS]
             enough = tuple(
                 exactly_enough(experiment, each, lambda lost: isinstance(lost, Exact) and lost.exact < goal)
                 if exact
-                else enough_for_target(experiment, each, float(goal), certainty, looks + further)
+                else enough_for_target(experiment, each, float(goal), per_rule, looks + further)
                 for each in rules
             )
             sizes = sizes if k is not None else sorted({trial.k for each in enough for trial in each.trials})
         choices = [(size, each) for each in rules for size in sizes if each != "sim" or size <= MAX_SIMULATIONS]
         full, rows, online = _measure(experiment, choices, count, exact, ranking)
-        beats = tuple(enough_to_beat_ranking(experiment, each, certainty, looks) for each in rules if ranking)
+        beats = tuple(enough_to_beat_ranking(experiment, each, per_rule, looks) for each in rules if ranking)
     needed = any(each != "uniform" for each in rules)
     result = LossReport(
         instance=instance,

@@ -1,13 +1,15 @@
 """What `loss`, `menus`, `reproduce` and `sweep` show."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from rich.text import Text
 
 from arrivals.enough import Enough
-from bounds.quantity import Quantity, Sampled
+from bounds.quantity import Exact, Quantity, Sampled
 from menulab.comparison import Cell
 from menulab.display.parts import Part, findings, line, table
 
@@ -23,7 +25,18 @@ MOST_SWEEP_ROWS = 40
 def _loss(loss: Quantity) -> str:
     if isinstance(loss, Sampled) and loss.value == loss.se == 0:
         return f"none in {loss.samples:,}"
-    return f"{loss.value:.1e} ± {loss.se:.0e}" if isinstance(loss, Sampled) and 0 < loss.value < 1e-4 else str(loss)
+    if not 0 < loss.value < 1e-4:
+        return str(loss)
+    return f"{loss.value:.1e} ± {loss.se:.0e}" if isinstance(loss, Sampled) else f"{loss.value:.1e}"
+
+
+def _proved_range(lower: Quantity, upper: Quantity) -> str:
+    """Rounded outward, so that what is printed is proved too."""
+    low, high = (
+        each.exact if isinstance(each, Exact) else Fraction(getattr(each, end))
+        for each, end in ((lower, "low"), (upper, "high"))
+    )
+    return f"{math.floor(low * 10**4) / 10**4:.4f} to {math.ceil(high * 10**4) / 10**4:.4f}"
 
 
 def loss_report(result: "LossReport") -> Iterator[Part]:
@@ -42,7 +55,7 @@ def loss_report(result: "LossReport") -> Iterator[Part]:
     for row in result.rows:
         rows.append([row.rule, f"{row.k:,}", _loss(row.loss), *([str(row.lead)] if row.lead else [])])
         if row.lower_bound and row.upper_bound:
-            rows[-1].append(f"{row.lower_bound.value:.4f} to {row.upper_bound.value:.4f}")
+            rows[-1].append(_proved_range(row.lower_bound, row.upper_bound))
     yield from table("Loss, 1 − E ν(H)/E ν(G)", headers, rows)
     sure = f"with {100 * result.confidence:g}% confidence"
     if result.ranking is not None:

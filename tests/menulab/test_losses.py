@@ -110,6 +110,31 @@ def test_a_state_that_was_never_met_is_reported(rule, remedy):
     assert result.rows[0].loss.value == 0
 
 
+def test_a_search_goes_on_past_a_first_look_that_saw_no_arrival():
+    rare = menulab.from_dict({"a": {"s": ("1e-4", ["u", "v"])}})
+    with pytest.raises(menulab.InputError, match="nothing could be matched"):
+        menulab.loss(rare, 1, samples=2000, seed=1, progress=False)
+    result = menulab.loss(rare, target="0.9", baseline="ranking", samples=200_000, seed=1, progress=False)
+    assert (result.smallest_k, result.beats_ranking[0].k) == (1, None)
+
+
+def test_the_rules_of_a_search_share_its_risk():
+    # No profile loses a match, so k = 1 is enough once the target passes t²/2000: 0.0025 for one rule, 0.0037 for four.
+    instance = menulab.from_dict({"a": {"s": (1, ["u", "v"])}})
+    found = [
+        menulab.loss(instance, rule=rules, target="0.003", samples=2000, progress=False).enough[0].k
+        for rules in ("uniform", "uniform,top,varopt,sim")
+    ]
+    assert found == [1, 2]
+
+
+def test_printing_neither_hides_a_loss_nor_narrows_a_proved_range(capsys):
+    assert run(["loss", "hubs:m=2,h=1,free=1/3", "--k", "1", "--rule", "uniform", "--exact"]) == 0
+    assert "0.1176 (2/17)  0.1176 to 0.1177" in capsys.readouterr().out
+    assert run(["loss", "hubs:m=2,h=1,free=1e-6", "--k", "1", "--rule", "uniform", "--exact"]) == 0
+    assert "5.0e-07" in capsys.readouterr().out
+
+
 def test_menus_are_exported_with_names_that_stay_text(tmp_path, capsys):
     names = ["=1+1", "+v", "-v", "@v", "'v", "a;=1+1", "＝1"]
     menulab.save(menulab.from_dict({"=a": {"s": (1, names)}, "b": {"t": ("1/2", names[:3])}}), "in.json")
@@ -144,6 +169,7 @@ def test_menus_are_exported_with_names_that_stay_text(tmp_path, capsys):
         ("loss toy --samples 1000000000000000", "past the limit"),
         ("loss toy --out missing/rows.csv", "does not exist"),
         ("loss toy --plot curve.png", "end the name in .svg"),
+        ("loss toy --plot both.svg --out ./both.svg", "different files"),
         ("loss mh:h=4,m=32 --exact", "without --exact"),
         ("menus in.csv --k 1 --out in.csv", "the instance itself"),
         ("reproduce tabel", "choose from table, figures"),
