@@ -78,7 +78,7 @@ def read_spec(spec: str | os.PathLike[str] | Mapping[str, Any], seed: int, progr
         name, folder, document = "spec", Path(), dict(spec)
     else:
         name, folder, document = os.fspath(spec), Path(spec).parent, _parse(Path(spec))
-    if (version := document.pop("version", VERSION)) != VERSION:
+    if str(version := document.pop("version", VERSION)) != str(VERSION):
         raise InputError(
             f"{name}: version {quoted(version)} is not known; write version = {VERSION}, or upgrade menulab"
         )

@@ -9,7 +9,7 @@ from typing import Any
 
 from bounds.quantity import Quantity
 from bounds.rational import read_whole
-from bounds.runtime.atomic import require_writable
+from bounds.runtime.atomic import require_outputs
 from bounds.runtime.errors import InputError, warn
 from bounds.runtime.progress import Progress
 from menulab.cell_store import CellStore, read_quantity
@@ -76,7 +76,8 @@ def sweep(
     with reporting(progress, "reading the sweep") as report:
         jobs = read_spec(spec, seed, report)
         store = CellStore(Path(out))
-        require_writable(Path(out) / TABLE)
+        for subject in dict.fromkeys(job.subject for job in jobs):
+            require_outputs(subject.instance.name if subject.instance else subject.source, Path(out) / TABLE)
         rows: dict[Job, SweepRow] = {}
         for job in jobs:
             if row := store.get(job.parameters, partial(_row, job)):

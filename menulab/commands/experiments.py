@@ -1,6 +1,5 @@
 """`loss`, `menus`, `reproduce` and `sweep`."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -63,8 +62,6 @@ def loss(
 
     if plot is not None and not plot.lower().endswith(".svg"):
         raise InputError(f"{plot}: the plot is written as SVG; end the name in .svg")
-    if plot is not None and out is not None and os.path.realpath(plot) == os.path.realpath(out):
-        raise InputError(f"{plot}: the plot would overwrite the rows; give --out and --plot different files")
     require_outputs(source, out, plot)
     result = losses.loss(
         source,

@@ -169,7 +169,7 @@ def test_menus_are_exported_with_names_that_stay_text(tmp_path, capsys):
         ("loss toy --samples 1000000000000000", "past the limit"),
         ("loss toy --out missing/rows.csv", "does not exist"),
         ("loss toy --plot curve.png", "end the name in .svg"),
-        ("loss toy --plot both.svg --out ./both.svg", "different files"),
+        ("loss toy --plot both.svg --out ./both.svg", "a file of its own"),
         ("loss mh:h=4,m=32 --exact", "without --exact"),
         ("menus in.csv --k 1 --out in.csv", "the instance itself"),
         ("reproduce tabel", "choose from table, figures"),

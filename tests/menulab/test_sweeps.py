@@ -135,6 +135,14 @@ def test_nor_does_a_changed_file_or_a_damaged_cell(tmp_path):
     assert len(caught) == 1  # the cell of the earlier file
 
 
+def test_the_table_never_overwrites_a_source(tmp_path):
+    (tmp_path / "sweep.csv").write_text(TABLE.format(1))
+    (tmp_path / "spec.toml").write_text('version = "1"\nsource = "sweep.csv"\nk = 1\n')
+    with pytest.raises(InputError, match="the instance itself"):
+        sweep(tmp_path / "spec.toml", tmp_path)
+    assert (tmp_path / "sweep.csv").read_text() == TABLE.format(1)
+
+
 def test_a_cell_that_fails_does_not_stop_the_others(tmp_path, capsys):
     spec = tmp_path / "spec.toml"
     spec.write_text('k = 1\nexact = true\n[[grid]]\nsource = ["mh:h=9,m=8", "nc:m=40"]\n[[grid]]\nsource = "toy"\n')
