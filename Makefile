@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/menulab certify toy --k 2
 
 test: .venv/installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -35,13 +35,13 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check -e .
+	$(BIN)/pip install --disable-pip-version-check --no-compile -e .
 	touch $@
 
 .venv/installed-notebooks: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check -e '.[notebooks]'
+	$(BIN)/pip install --disable-pip-version-check --no-compile -e '.[notebooks]'
 	touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check -e '.[dev]'
+	$(BIN)/pip install --disable-pip-version-check --no-compile -e '.[dev]'
 	touch $@ .venv/installed
