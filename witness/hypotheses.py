@@ -108,9 +108,11 @@ def _coverage(marginals: Marginals, menus: Menus) -> Finding:
 def _covariances(menus: Menus) -> Finding:
     claim = ("def:derived(D2)", "inclusions have covariance ≤ 0")
     laws, terms, checked = laws_of(menus), 0, 0
+    # Where some law is out of reach, nothing can be proved, and a short look for a counterexample will do.
+    budget = MAX_LISTING_COST // (1 if all(law.can_list or law.menu_count <= 1 for law in laws) else 10)
     for name, law in zip(menus.instance.endpoints, laws, strict=False):
         if law.menu_count > 1:
-            if not law.can_list or terms + law.listing_cost > MAX_LISTING_COST:
+            if not law.can_list or terms + law.listing_cost > budget:
                 continue
             terms += law.listing_cost
             together: defaultdict[tuple[int, int], Fraction] = defaultdict(Fraction)
