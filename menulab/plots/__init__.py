@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 from bounds.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
-    from menulab.plots.experiments import loss_curve, sweep_curves
+    from menulab.plots.experiments import (
+        growth_figure,
+        hub_series,
+        loss_curve,
+        rate_figure,
+        selectors,
+        sweep_curves,
+        table_agreement,
+    )
     from menulab.plots.instance import bands
     from menulab.plots.local import in_profile, marginal_through_tie, out_profile, read_set
     from menulab.plots.numbers import constant_graph, ladder
@@ -16,16 +24,21 @@ if TYPE_CHECKING:
 __all__ = [
     "bands",
     "constant_graph",
+    "growth_figure",
+    "hub_series",
     "in_profile",
     "ladder",
     "loads",
     "loss_curve",
     "marginal_through_tie",
     "out_profile",
+    "rate_figure",
     "read_set",
+    "selectors",
     "stage",
     "stages",
     "sweep_curves",
+    "table_agreement",
     "trace",
     "waterfall",
     "worst_found",
@@ -34,7 +47,9 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
-        "menulab.plots.experiments": "loss_curve sweep_curves",
+        "menulab.plots.experiments": (
+            "growth_figure hub_series loss_curve rate_figure selectors sweep_curves table_agreement"
+        ),
         "menulab.plots.instance": "bands",
         "menulab.plots.local": "in_profile marginal_through_tie out_profile read_set",
         "menulab.plots.numbers": "constant_graph ladder",

@@ -4,6 +4,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+import bounds
 import menulab
 from menulab import plots
 from witness.stages import stage_edges
@@ -60,3 +61,8 @@ def test_a_picture_returns_its_axes_with_every_label_in_view(toy_run, draw):
 def test_an_unknown_stage_lists_the_known_ones(toy_run):
     with pytest.raises(menulab.InputError, match="choose from graph, crucial"):
         plots.stage(toy_run, "last")
+
+
+@pytest.mark.parametrize("package", [menulab, plots, bounds], ids=lambda package: package.__name__)
+def test_every_lazy_name_leads_somewhere(package):
+    assert [name for name in package.__all__ if not hasattr(package, name)] == []
