@@ -1,6 +1,7 @@
 """Pictures of losses: against k, over a sweep, and beside the paper's experiments."""
 
 import io
+import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -110,16 +111,18 @@ def _loss_axis(ax: Axes, losses: Sequence[float]) -> None:
 def sweep_curves(result: "Sweep", ax: Axes | None = None) -> Axes:
     """The loss against k, with a curve for each of the first twelve combinations of the other settings."""
     ax = axes_for(ax, 8)
-    curves: dict[str, list[tuple[float, Quantity]]] = {}
+    curves: dict[tuple[str, ...], list[tuple[float, Quantity]]] = {}
     names = [name for name in result.varying if name != "k"] or ["rule"]
     for row in result.rows:
         if row.loss is not None:
             values = [(name, row.settings[name]) for name in names if row.settings[name] is not None]
-            label = ", ".join(str(value) if isinstance(value, str) else f"{name} {value}" for name, value in values)
+            label = tuple(value if isinstance(value, str) else f"{name} {value}" for name, value in values)
             curves.setdefault(label, []).append((int(str(row.settings["k"])), row.loss))
     shown = list(curves.items())[:MOST_CURVES]
     for index, (label, points) in enumerate(shown):
-        _curve(ax, index, plain(label, 40).lstrip("_"), sorted(points, key=lambda point: point[0]))
+        # Each setting is shortened alone, so that a long path cannot push the others out.
+        short = ", ".join(plain(Path(part).name if os.path.isfile(part) else part, 30) for part in label)
+        _curve(ax, index, short.lstrip("_"), sorted(points, key=lambda point: point[0]))
     _loss_axis(ax, [loss.value for _, points in shown for _, loss in points] or [0])
     title = "Sweep" if len(curves) <= MOST_CURVES else f"Sweep: the first {MOST_CURVES} of {len(curves):,} curves"
     ticks = [int(k) for _, points in shown for k, _ in points] or [1]

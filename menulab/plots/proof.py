@@ -111,6 +111,6 @@ def waterfall(result: Account | Certification, ax: Axes | None = None) -> Axes:
     other.tick_params(length=0)
     other.spines[:].set_visible(False)
     ax.invert_yaxis()
-    ax.set_xlabel("expected size of the matching")
+    ax.set_xlabel("expected size; the account has the errors")
     ax.set_title("From Z to E|Y|", fontsize=11)
     return legend_below(ax, 2)

@@ -66,3 +66,10 @@ def test_an_unknown_stage_lists_the_known_ones(toy_run):
 @pytest.mark.parametrize("package", [menulab, plots, bounds], ids=lambda package: package.__name__)
 def test_every_lazy_name_leads_somewhere(package):
     assert [name for name in package.__all__ if not hasattr(package, name)] == []
+
+
+def test_a_long_source_leaves_the_rule_in_a_sweeps_legend(toy, tmp_path):
+    menulab.save(toy, source := tmp_path / f"{'long ' * 12}.json")
+    grid = {"source": [str(source), "toy"], "k": 1, "rule": ["top", "uniform"], "exact": True}
+    legend = plots.sweep_curves(menulab.sweep(grid, tmp_path / "out", progress=False), new_axes()).get_legend()
+    assert [text.get_text().split(", ")[1] for text in legend.get_texts()] == ["top", "uniform"] * 2
