@@ -122,7 +122,7 @@ def test_a_sum_above_one_is_normalised_if_rounding_explains_it(read):
         (" \n", "empty"),
         (TABLE.encode() + "café,far,0.25,v0\n".encode("cp1252"), "line 6: not UTF-8, though other parts are"),
         (b"PK\x03\x04\0\0\0", "not a text file"),
-        (gzip.compress(b"1 2")[:-6], "damaged"),
+        (gzip.compress(b"1 2", mtime=0)[:-6], "damaged"),
     ],
 )
 def test_a_bad_table_names_the_place_and_the_cause(read, content, message):

@@ -59,7 +59,7 @@ def test_regular_graphs_follow_the_seed(degree):
         "Id,Weight,Target,Source\n7,0.5,2,1\n8,1,4,2\n",
         "1 2 {'weight': 0.5}\n2 4 {}\n",
         "%%MatrixMarket matrix coordinate real symmetric\n4 4 2\n2 1 .5\n4 2 1.0\n",
-        gzip.compress(b"1\t2\t0.5\n2\t4\t1\n"),
+        gzip.compress(b"1\t2\t0.5\n2\t4\t1\n", mtime=0),
     ],
 )
 def test_edge_lists_as_people_save_them(read, content):
