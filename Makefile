@@ -35,13 +35,13 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check --no-compile -e .
+	$(BIN)/pip install --disable-pip-version-check -e .
 	touch $@
 
 .venv/installed-notebooks: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check --no-compile -e '.[notebooks]'
+	$(BIN)/pip install --disable-pip-version-check -e '.[notebooks]'
 	touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --disable-pip-version-check --no-compile -e '.[dev]'
+	$(BIN)/pip install --disable-pip-version-check -e '.[dev]'
 	touch $@ .venv/installed
