@@ -8,8 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-import nbformat
-from nbclient import NotebookClient
+from tests.notebook_runner import execute
 
 HELP_SECONDS, NOTEBOOK_SECONDS = 0.3, 60
 
@@ -31,7 +30,7 @@ def main(scratch: str) -> None:
         # The first pass compiles.
         for _ in range(2):
             start = time.perf_counter()
-            NotebookClient(nbformat.read(path, as_version=4), resources={"metadata": {"path": scratch}}).execute()
+            execute(path, scratch)
             seconds = time.perf_counter() - start
         print(f"{path.name}: {seconds:.0f} s ({seconds / NOTEBOOK_SECONDS:.2f} of {NOTEBOOK_SECONDS} s)", flush=True)
 
