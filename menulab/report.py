@@ -1,22 +1,21 @@
 """The page that `certify --report` writes. It holds its pictures, and loads nothing."""
 
 import base64
-import io
 import os
 import warnings
 from typing import NamedTuple
 
 import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from bounds.rational import size_text
 from menulab.certification import Certification
 from menulab.display.html import TEMPLATES, to_html
 from menulab.display.proof import certification
 from menulab.plots.instance import bands
-from menulab.plots.outcome import STAGES, score_margins, stages
+from menulab.plots.outcome import STAGES, draw_stages, score_margins
 from menulab.plots.proof import loads, trace, waterfall
+from menulab.plots.style import detached_axes, svg_text
 from menulab.terminal import printable
 from witness.stages import stage_edges
 
@@ -26,24 +25,18 @@ class _Picture(NamedTuple):
     description: str
 
 
-def _axes(width: float, height: float) -> Axes:
-    # Not through pyplot, so that no window opens and a notebook shows nothing twice.
-    return Figure((width, height), layout="constrained").subplots()
-
-
 def _picture(ax: Axes) -> _Picture:
-    drawing = io.BytesIO()
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "menulab"}), warnings.catch_warnings():
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         # The browser draws the letters, with fonts that Matplotlib may lack.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        ax.figure.figure.savefig(drawing, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
-    return _Picture(f"data:image/svg+xml;base64,{base64.b64encode(drawing.getvalue()).decode()}", ax.get_title())
+        drawing = svg_text(ax, dpi=200)
+    return _Picture(f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}", ax.get_title())
 
 
 def report_page(result: Certification) -> str:
-    account = result.account
-    panels = stages(result, [_axes(3.6, 3.6) for _ in STAGES])
-    if (margins := score_margins(stage_edges(result.plan, result.menus, 0), _axes(3.6, 3.6))).has_data():
+    account, edges = result.account, stage_edges(result.plan, result.menus, 0)
+    panels = draw_stages(result, edges, STAGES.values(), [detached_axes(3.6, 3.6) for _ in STAGES])
+    if (margins := score_margins(edges, detached_axes(3.6, 3.6))).has_data():
         panels.append(margins)
     return TEMPLATES.get_template("report.html").render(
         title=f"{printable(os.path.basename(result.instance.name))} with menus of size {size_text(result.menus.k)}",
@@ -54,7 +47,7 @@ def report_page(result: Certification) -> str:
         ],
         checks="The LP checks and the checker accept." if result.passed else "A CHECK FAILED: see below.",
         details=to_html(certification(result)),
-        account=[_picture(draw(result, _axes(5.2, 4.8))) for draw in (waterfall, bands)],
-        witness=[_picture(draw(result, _axes(5.2, 4.2))) for draw in (trace, loads)],
+        account=[_picture(draw(result, detached_axes(5.2, 4.8))) for draw in (waterfall, bands)],
+        witness=[_picture(draw(result, detached_axes(5.2, 4.2))) for draw in (trace, loads)],
         stages=[_picture(panel) for panel in panels],
     )

@@ -10,7 +10,18 @@ import typer
 
 from bounds.runtime.atomic import require_outputs
 from bounds.runtime.errors import InputError
-from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, Presence, Seed, Source, option
+from menulab.commands.options import (
+    Arrivals,
+    Benchmark,
+    Json,
+    MarginalSamples,
+    MenuSize,
+    Presence,
+    Rule,
+    Seed,
+    Source,
+    option,
+)
 from menulab.terminal import complain, printable, show, show_json
 
 app = typer.Typer()
@@ -95,8 +106,8 @@ def loss(
 @app.command()
 def menus(
     source: Source,
-    k: Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")],
-    rule: Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")] = "varopt",
+    k: MenuSize,
+    rule: Rule = "varopt",
     benchmark: Benchmark = None,
     marginal_samples: MarginalSamples = None,
     arrivals: Arrivals = None,

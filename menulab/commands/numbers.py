@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from bounds.runtime.errors import InputError, quoted
-from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, Presence, Seed, option
+from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, MenuSize, Presence, Seed, option
 from menulab.terminal import show, show_json
 
 app = typer.Typer()
@@ -104,7 +104,7 @@ def constants(
 @app.command()
 def hub(
     free: Annotated[str, option("F", "The chance that a column is free, or one for each: 1/2,1/3,…")],
-    k: Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")],
+    k: MenuSize,
     columns: Annotated[int | None, option("M", "The number of columns.")] = None,
     hubs: Annotated[int | None, option("N", "The number of hubs.")] = None,
     present: Annotated[str, option("P", "The chance that a hub is present, or one for each.")] = "1",

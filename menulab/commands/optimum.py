@@ -4,12 +4,10 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Arrivals, Json, Presence, Seed, Source, option
+from menulab.commands.options import Arrivals, Json, MenuSize, Presence, Seed, Source, option
 from menulab.terminal import show, show_json
 
 app = typer.Typer()
-
-MenuSize = Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")]
 
 
 @app.command()

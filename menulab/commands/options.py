@@ -12,6 +12,8 @@ def option(metavar: str, text: str) -> Any:
 Source = Annotated[
     str, typer.Argument(metavar="SOURCE", help="An instance table, instance JSON, type graph, or family such as toy.")
 ]
+MenuSize = Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")]
+Rule = Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")]
 Eta = Annotated[str, option("NUMBER", "The accuracy η, at most 1/4.")]
 Cap = Annotated[int | None, option("D", "Cut off resources with more crucial edges.  [default: Λ_η(τ)]")]
 Benchmark = Annotated[str | None, option("NAME", "uniform, shuffled, ordered or low-degree.  [default: by size]")]

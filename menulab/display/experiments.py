@@ -11,7 +11,7 @@ from rich.text import Text
 from arrivals.enough import Enough
 from bounds.quantity import Exact, Quantity, Sampled
 from menulab.comparison import Cell
-from menulab.display.parts import Part, findings, line, table
+from menulab.display.parts import Part, benchmark_line, findings, line, table
 
 if TYPE_CHECKING:
     from menulab.losses import LossReport, MenuExport
@@ -42,8 +42,7 @@ def _proved_range(lower: Quantity, upper: Quantity) -> str:
 def loss_report(result: "LossReport") -> Iterator[Part]:
     yield line(repr(result.instance), "bold")
     if result.benchmark is not None:
-        how = "exact" if result.marginal_samples is None else f"from {result.marginal_samples:,} samples"
-        yield line(f"Benchmark: {result.benchmark}, marginals {how}")
+        yield benchmark_line(result.benchmark, result.marginal_samples)
     if isinstance(result.full, Sampled):
         menus = "the paper's banks and errors" if result.protocol == "paper" else "fresh menus"
         yield line(f"E ν(G) = {result.full}, on {result.full.samples:,} profiles with {menus}")
@@ -84,8 +83,7 @@ def _doubt(found: Enough) -> str:
 def menu_export(result: "MenuExport") -> Iterator[Part]:
     total, rows = result.marginals.total, result.rows
     yield line(repr(result.menus.instance), "bold")
-    how = f"from {total.samples:,} samples" if isinstance(total, Sampled) else "exact"
-    yield line(f"Benchmark: {result.marginals.benchmark}, marginals {how}")
+    yield benchmark_line(result.marginals.benchmark, total.samples if isinstance(total, Sampled) else None)
     shown = (
         (arrival, state, to, f"{float(z):.4f}", f"{float(p):.4f}") for arrival, state, to, z, p in rows[:MOST_MENU_ROWS]
     )

@@ -1,6 +1,6 @@
 """What `lca mis` and `lca matching` show, and the locality of a witness."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,16 +13,10 @@ from lca.matching_profile import MatchingProfile
 from lca.mis_profile import MisProfile
 from lca.parameters import C_MIS, C_SWEEPS, MatchingParameters
 from lca.profiles import QueryProfile
-from menulab.display.parts import Part, findings, line, table
+from menulab.display.parts import QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
 
 if TYPE_CHECKING:
     from witness.locality import Locality
-
-HEADERS = ("", ">value", "known")
-
-
-def _rows(quantities: Mapping[str, Quantity]) -> list[tuple[str, str, str]]:
-    return [(name, str(each), each.kind) for name, each in quantities.items()]
 
 
 def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterable[Finding]) -> Iterator[Part]:
@@ -30,7 +24,7 @@ def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterab
         title = f"Over all {queries.trials:,} dictionaries"
     else:
         title = f"Over {queries.trials:,} trials (± is one standard error)"
-    yield from table(title, HEADERS, _rows(results))
+    yield from table(title, QUANTITY_HEADERS, quantity_rows(results))
     shares, seen = np.cumsum(queries.out_distribution.mean), "exact" if queries.exact else "sampled"
     sizes = " / ".join(f"{np.searchsorted(shares, share - 1e-12):,}" for share in (0.5, 0.9, 0.99))
     worst = str(queries.graph.names[queries.worst_vertex])[:20]
@@ -42,7 +36,7 @@ def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterab
         "worst variance ratio": queries.variance_ratio,
     }
     rows = [("out-queries, median / 90% / 99%", sizes, seen), ("out-queries, most, R⁺", f"{queries.out_max:,}", seen)]
-    yield from table("Query profile", HEADERS, rows + _rows(quantities))
+    yield from table("Query profile", QUANTITY_HEADERS, rows + quantity_rows(quantities))
     if not queries.exact:
         yield line(
             "Worst cases are chosen on pilot trials and measured on fresh ones, so they err low. The largest mean of "
@@ -106,8 +100,8 @@ def locality(result: "Locality") -> Iterator[Part]:
         "in-queries at the worst input and vertex, R⁻": profile.in_worst,
         "share that read their whole component": profile.saturated,
     }
-    rows = [("out-queries, most, R⁺", f"{profile.out_max:,}", "sampled"), *_rows(quantities)]
-    yield from table("Free-status queries", HEADERS, rows)
+    rows = [("out-queries, most, R⁺", f"{profile.out_max:,}", "sampled"), *quantity_rows(quantities)]
+    yield from table("Free-status queries", QUANTITY_HEADERS, rows)
     yield from findings("Decorrelation, at the worst coefficients found", result.findings)
     if transfer.left_out:
         yield line(f"{transfer.left_out:,} states are too rare to enter the variances.", "dim")

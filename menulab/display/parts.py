@@ -1,17 +1,19 @@
 """What every display is made of. A user's names are always `Text`, never markup."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from rich import box
 from rich.table import Table
 from rich.text import Text
 
+from bounds.quantity import Quantity
 from bounds.verdict import Finding, Verdict
 from menulab.terminal import printable
 
 Part = Text | Table
 
 COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.REFUTED: "red", Verdict.UNDECIDED: "yellow"}
+QUANTITY_HEADERS = ("", ">value", "known")
 
 
 def line(text: str, style: str = "") -> Text:
@@ -26,6 +28,15 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str | Text
     for row in rows:
         grid.add_row(*(line(cell) if isinstance(cell, str) else cell for cell in row))
     yield from (Text(), line(title, "bold"), grid)
+
+
+def quantity_rows(quantities: Mapping[str, Quantity]) -> list[tuple[str, str, str]]:
+    return [(name, str(each), each.kind) for name, each in quantities.items()]
+
+
+def benchmark_line(benchmark: str, samples: int | None) -> Text:
+    """`samples` is None where the marginals are exact."""
+    return line(f"Benchmark: {benchmark}, marginals {'exact' if samples is None else f'from {samples:,} samples'}")
 
 
 def findings(title: str, found: Iterable[Finding]) -> Iterator[Part]:

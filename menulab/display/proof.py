@@ -10,7 +10,7 @@ from bounds.quantity import Quantity, Sampled
 from bounds.rational import short_text, size_text
 from menulab.certification import Certification
 from menulab.display.local import locality, matcher_settings
-from menulab.display.parts import Part, findings, line, table
+from menulab.display.parts import QUANTITY_HEADERS, Part, benchmark_line, findings, line, quantity_rows, table
 from menulab.witnessing import WitnessReport
 from witness.account import Account
 from witness.crucial import Witness
@@ -26,8 +26,7 @@ def _summary(marginals: Marginals) -> Iterator[Text]:
     if absent := [f"{each.name} {short_text(each.absence)}" for each in instance.arrivals if each.absence]:
         more = f", and {len(absent) - 5:,} more" if len(absent) > 5 else ""
         yield line(f"Chance of absence: {', '.join(absent[:5])}{more}")
-    how = f"from {total.samples:,} samples" if isinstance(total, Sampled) else "exact"
-    yield line(f"Benchmark: {marginals.benchmark}, marginals {how}")
+    yield benchmark_line(marginals.benchmark, total.samples if isinstance(total, Sampled) else None)
 
 
 def _matcher(witness: Witness) -> Iterator[Part]:
@@ -125,9 +124,7 @@ def witness_report(report: WitnessReport) -> Iterator[Part]:
     yield _convergence(witness)
     quantities = {"Q": witness.capped, "E|M_C|": witness.value, "largest y/q": witness.worst_load}
     title = f"Value and load, on {witness.samples:,} fresh samples" if witness.samples else "Value and load"
-    yield from table(
-        title, ("", ">value", "known"), ((name, str(each), each.kind) for name, each in quantities.items())
-    )
+    yield from table(title, QUANTITY_HEADERS, quantity_rows(quantities))
     local_claim = (report.locality.claim,) if report.locality else ()
     yield from findings("Claims", (witness.value_claim, witness.load_claim, *local_claim))
     if report.locality:

@@ -1,22 +1,19 @@
 """Pictures of losses: against k, over a sweep, and beside the paper's experiments."""
 
-import io
 import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import matplotlib
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullLocator
 
 from bounds.quantity import Quantity
 from bounds.runtime.atomic import write_atomically
 from menulab import published
 from menulab.comparison import Cell, error_of
-from menulab.plots.style import GREY, INK, MARKERS, SERIES, axes_for, plain
+from menulab.plots.style import GREY, INK, MARKERS, SERIES, axes_for, detached_axes, plain, svg_text
 
 if TYPE_CHECKING:
     from menulab.losses import LossReport
@@ -232,12 +229,7 @@ def selectors(result: "Reproduction", ax: Axes | None = None) -> Axes:
 
 
 def save_svg(draw: Callable[[Axes], Axes], path: Path, width: float = 7.6, height: float = 4.4) -> None:
-    """Without pyplot, so that no window opens and no figure stays behind. The same picture gives the same bytes."""
-    figure, drawing = Figure((width, height), layout="constrained"), io.StringIO()
-    draw(figure.add_subplot())
-    with matplotlib.rc_context({"svg.hashsalt": "menulab"}):
-        figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
-    write_atomically(path, drawing.getvalue())
+    write_atomically(path, svg_text(draw(detached_axes(width, height))))
 
 
 def save_reproduction(result: "Reproduction", folder: Path) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -63,7 +63,7 @@ STAGES = {
 def stage(result: Certification, name: str, ax: Axes | None = None, *, seed: int = 0) -> Axes:
     """One stage of the realization that `seed` draws: graph, crucial, cap, scores, witness, menus or certificate."""
     chosen = look_up("stage", name, STAGES)
-    return _draw(result, stage_edges(result.plan, result.menus, seed), chosen, axes_for(ax, 3.6, 3.6))
+    return draw_stages(result, stage_edges(result.plan, result.menus, seed), [chosen], [axes_for(ax, 3.6, 3.6)])[0]
 
 
 def stages(result: Certification, axes: Sequence[Axes] | None = None, *, seed: int = 0) -> list[Axes]:
@@ -79,7 +79,14 @@ def stages(result: Certification, axes: Sequence[Axes] | None = None, *, seed: i
         score_margins(edges, spare)
     if len(axes) != len(STAGES):
         raise InputError(f"axes: there are {len(axes)}; give {len(STAGES)}, one for each stage")
-    return [_draw(result, edges, each, ax) for each, ax in zip(STAGES.values(), axes, strict=True)]
+    return draw_stages(result, edges, STAGES.values(), axes)
+
+
+def draw_stages(
+    result: Certification, edges: list[StagedEdge], chosen: Iterable[_Stage], axes: Sequence[Axes]
+) -> list[Axes]:
+    piece = _piece(edges)
+    return [_draw(result, edges, *piece, each, ax) for each, ax in zip(chosen, axes, strict=True)]
 
 
 def score_margins(edges: Sequence[StagedEdge], ax: Axes) -> Axes:
@@ -105,8 +112,9 @@ def score_margins(edges: Sequence[StagedEdge], ax: Axes) -> Axes:
     return ax
 
 
-def _draw(result: Certification, edges: list[StagedEdge], chosen: _Stage, ax: Axes) -> Axes:
-    positions, resources = _piece(edges)
+def _draw(
+    result: Certification, edges: list[StagedEdge], positions: list[int], resources: list[int], chosen: _Stage, ax: Axes
+) -> Axes:
     state_of = {edge.position: edge.state for edge in edges}
     instance = result.instance
     names = [instance.endpoints[state_of[position]] for position in positions]

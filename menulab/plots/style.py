@@ -1,8 +1,11 @@
 """What all pictures share."""
 
+import io
 from typing import Any
 
+import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.transforms import offset_copy
 
 from menulab.terminal import printable
@@ -22,6 +25,19 @@ def axes_for(ax: Axes | None, width: float = 6.4, height: float = 4.0) -> Axes:
         ax = pyplot.subplots(figsize=(width, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def detached_axes(width: float, height: float) -> Axes:
+    """Not through pyplot, so that no window opens, no figure stays behind, and a notebook shows nothing twice."""
+    return Figure((width, height), layout="constrained").subplots()
+
+
+def svg_text(ax: Axes, dpi: int | None = None) -> str:
+    """The figure of these axes. The same picture gives the same text."""
+    drawing = io.StringIO()
+    with matplotlib.rc_context({"svg.hashsalt": "menulab"}):
+        ax.figure.figure.savefig(drawing, format="svg", dpi=dpi, metadata={"Date": None, "Creator": None})
+    return drawing.getvalue()
 
 
 def plain(name: str, most: int = 24) -> str:
