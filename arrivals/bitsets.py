@@ -32,7 +32,7 @@ def pack(edge_start: Ints, column: Ints, *, ascending: bool) -> Adjacency:
     """With `ascending`, each state's neighbours are sorted first, which gives the fewest chunks."""
     edge = np.arange(len(column), dtype=np.int32)
     if ascending:
-        state = np.repeat(np.arange(len(edge_start) - 1), np.diff(edge_start))
+        state = np.repeat(np.arange(len(edge_start) - 1, dtype=np.int64), np.diff(edge_start))
         edge = edge[np.argsort(state << 32 | column, kind="stable")]
     column = column[edge]
     opens = np.ones(len(column) + 1, bool)

@@ -1,16 +1,16 @@
 """Numba kernels: compiled on first use, cached on disk, free of the GIL."""
 
-import hashlib
 import math
-import sys
-import warnings
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
+
+from bounds.runtime.kernel_cache import KernelCache, warn_uncached
 
 Ints = NDArray[np.int32]
 Counts = NDArray[np.int64]
@@ -32,18 +32,37 @@ def kernel(function: F) -> F:
 
     That lets us switch off Numba's reference counting, which on small graphs costs more than the matching.
     """
-    # Numba's cache notices changes to a kernel's own file only. Naming the cache entry after the files of the
-    # kernels that it calls keeps an upgrade from running stale machine code.
-    module = sys.modules[function.__module__]
-    digest = hashlib.sha256(Path(str(module.__file__)).read_bytes())
-    for value in vars(module).values():
-        if numba.extending.is_jitted(value) and value.py_func.__module__ != function.__module__:
-            digest.update(value.py_func.__qualname__.encode())
-    function.__qualname__ += f"_{digest.hexdigest()[:8]}"
-    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    options = {"nogil": True, "error_model": "numpy", **_private_options()}
+    with _compiler_on():
+        compiled = numba.njit(**options)(function)
+    if numba.config.DISABLE_JIT:
+        compiled.compile = _compiler_on()(compiled.compile)
     try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # Neither the install folder nor the user's cache folder can be written.
-        warnings.warn("kernels cannot be cached, so every run compiles; set NUMBA_CACHE_DIR", stacklevel=1)
-        return cast(F, numba.njit(**options)(function))
+        compiled._cache = KernelCache(function, options)
+    except RuntimeError:  # neither the install folder nor the user's cache folder can be written
+        warn_uncached()
+    return cast(F, compiled)
+
+
+@cache
+def _private_options() -> dict[str, bool]:
+    """Those that this Numba knows. They only save time, and any release may drop them."""
+    known = {}
+    for name, value in {"_nrt": False, "no_cfunc_wrapper": True}.items():
+        try:
+            numba.core.registry.cpu_target.options.parse_as_flags(numba.core.compiler.Flags(), {name: value})
+        except (KeyError, AttributeError, TypeError):
+            continue
+        known[name] = value
+    return known
+
+
+@contextmanager
+def _compiler_on() -> Iterator[None]:
+    """Set NUMBA_DISABLE_JIT aside: kernels count on 64-bit words, and as plain Python would give other numbers."""
+    with numba.core.compiler_lock.global_compiler_lock:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, False
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled

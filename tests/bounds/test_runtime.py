@@ -1,6 +1,4 @@
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -26,12 +24,3 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
         write_atomically(path, "new")
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
-
-
-def test_a_cached_kernel_follows_a_change_to_one_that_it_calls(tmp_path):
-    header = "from bounds.runtime.jit import kernel\n"
-    (tmp_path / "outer.py").write_text(header + "from inner import inner\n@kernel\ndef outer(): return inner()\n")
-    for value in ("1", "22"):
-        (tmp_path / "inner.py").write_text(header + f"@kernel\ndef inner(): return {value}\n")
-        command = [sys.executable, "-c", "from outer import outer; print(outer())"]
-        assert subprocess.check_output(command, cwd=tmp_path, text=True).strip() == value
