@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 DATA ?= ../shared/data
 
-.PHONY: demo test lint notebooks benchmark
+.PHONY: demo test lint proof wheel-check notebooks benchmark
 
 demo: .venv/installed
 	$(BIN)/menulab certify toy --k 2
@@ -15,6 +15,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+proof:
+	$(PYTHON) verify/formal/build.py
+
+wheel-check: .venv/installed
+	bash .ci/wheel-check
 
 notebooks: .venv/installed-notebooks
 	$(BIN)/jupyter lab notebooks
