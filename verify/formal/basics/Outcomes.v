@@ -1,0 +1,68 @@
+(* The outcome law is a product law. Its states follow the profile law. *)
+Require Import Sums ProductLaw.
+Set Implicit Arguments. Unset Strict Implicit.
+
+Section Outcomes.
+Variables (I T V : finType) (p : I -> T -> R) (D : I -> T -> {set V} -> R).
+Hypotheses (dp : forall i, distribution (p i)) (dD : forall i t, distribution (D i t)).
+Notation O := {ffun I -> T * {set V}}.
+Implicit Types (X : O) (i j : I) (t : T) (v : V).
+Definition pair_law i (a : T * {set V}) := p i a.1 * D i a.1 a.2.
+Notation E := (Ex (law pair_law)).
+Definition menu X i v := v \in (X i).2.
+Definition states (X : O) := [ffun i => (X i).1].
+
+Lemma Ex_pair i h : Ex (pair_law i) h = Ex (p i) (fun t => Ex (D i t) (fun S => h (t, S))).
+Proof.
+rewrite {1}/Ex sum_pair; apply: sumE => t; rewrite -sumZ.
+by apply: sumE => S; rewrite /pair_law /=; ring.
+Qed.
+Lemma pair_law_distribution i : distribution (pair_law i).
+Proof.
+split=> [a|]; first by apply: Rmult_le_pos; [apply: (dp i).1 | apply: (dD _ _).1].
+by rewrite sum_pair -(dp i).2; apply: sumE => t; rewrite /pair_law /= sumZ (dD i t).2; ring.
+Qed.
+Let dE := law_distribution pair_law_distribution.
+
+(* conditioning on the state of i and on all the other arrivals *)
+Lemma given_state i t (h : O -> R) : E (fun X => ind ((X i).1 == t) * h X)
+  = p i t * E (fun X => Ex (D i t) (fun S => h (upd X i (t, S)))).
+Proof.
+rewrite (resample pair_law_distribution i) -ExZ; apply: ExE => X; rewrite /avg Ex_pair {1}/Ex (@sum_one _ t).
+  by congr (_ * _); apply: ExE => S; rewrite upd_eq /= eqxx; ring.
+by move=> t' /negbTE ne; rewrite /Ex sum0 => [|S]; rewrite ?upd_eq /= ?ne; ring.
+Qed.
+Lemma Pr_state i t : E (fun X => ind ((X i).1 == t)) = p i t.
+Proof.
+rewrite (@ExE _ _ _ (fun X => ind ((X i).1 == t) * 1)) => [|X]; last ring.
+by rewrite given_state (@ExE _ _ _ (fun=> 1)) => [|X]; rewrite ExC //; ring.
+Qed.
+(* first draw the states, then the menus *)
+Lemma two_stage (h : O -> R) : Ex (law pair_law) h = Ex (law p) (fun tau =>
+  Ex (law (fun i => D i (tau i))) (fun S => h [ffun i => (tau i, S i)])).
+Proof.
+rewrite /Ex; under [RHS]eq_bigr do rewrite -sumZ.
+rewrite pair_bigA (reindex (fun u : {ffun I -> T} * {ffun I -> {set V}} => [ffun i => (u.1 i, u.2 i)])) /=.
+  apply: sumE => u; rewrite -Rmult_assoc /law -big_split; congr (_ * _).
+  by apply: eq_bigr => i _; rewrite ffunE.
+exists (fun X : O => (states X, [ffun i => (X i).2])) => [[a b] _|X _].
+  by congr pair; apply/ffunP => i; rewrite !ffunE.
+by apply/ffunP => i; rewrite !ffunE -surjective_pairing.
+Qed.
+
+Lemma pair_law_state i h : Ex (pair_law i) (fun u => h u.1) = Ex (p i) h.
+Proof. by rewrite Ex_pair; apply: ExE => t; rewrite /= ExC. Qed.
+Lemma states_law f : E (fun X => f (states X)) = Ex (profile_law p) f.
+Proof.
+rewrite two_stage; apply: ExE => tau; rewrite -[RHS](ExC (law_distribution (fun i => dD i (tau i)))).
+by apply: ExE => S; congr f; apply/ffunP => i; rewrite !ffunE.
+Qed.
+End Outcomes.
+
+Lemma menu_allowed (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) k D :
+  is_menu_rule Gamma k D -> forall X i, 0 < law (pair_law p D) X ->
+  (X i).2 \subset Gamma i (X i).1 /\ INR #|(X i).2| <= INR k.
+Proof.
+move=> hD X i pos; apply: (hD i _).2; case: ((hD i (X i).1).1.1 (X i).2) => // e.
+by move: pos; rewrite /law (bigD1 i) //= {1}/pair_law -e; lra.
+Qed.

@@ -1,0 +1,102 @@
+(* A benchmark's marginals. Cut down to the menus, the benchmark is a scheme. *)
+Require Import Sums ProductLaw Outcomes Matchings Inequalities Scheme.
+Set Implicit Arguments. Unset Strict Implicit.
+
+Section Benchmark.
+Variables (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}).
+Variable B : {ffun I -> T} -> {set I * V} -> R.
+Hypotheses (dp : is_instance p) (hB : is_benchmark Gamma B).
+Implicit Types (tau : {ffun I -> T}) (i : I) (t : T) (v : V).
+Let dB tau := (hB tau).1.
+Let dP := law_distribution dp.
+Definition picks tau i v := Pr (B tau) (fun M => (i, v) \in M).
+
+Lemma picks_fractional tau : fractional (fun i v => v \in Gamma i (tau i)) (picks tau).
+Proof.
+split=> [i v|i v no|i|v]; first by case: (Pr01 (dB tau) (fun M => (i, v) \in M)).
+- rewrite -(ExC (dB tau) 0); apply: ExE_pos => // M /(hB tau).2[_ /subsetP/(_ (i, v))].
+  by rewrite inE /= (negbTE no); case: (_ \in _) => // /(_ isT).
+- rewrite -Ex_sum -[X in _ <= X](ExC (dB tau)); apply: Ex_le_pos => // M.
+  by case/(hB tau).2 => /matching_fractional[].
+- rewrite -Ex_sum -[X in _ <= X](ExC (dB tau)); apply: Ex_le_pos => // M.
+  by case/(hB tau).2 => /matching_fractional[].
+Qed.
+Lemma xE i t v : x p B i t v = Ex (law p) (fun tau => ind (tau i == t) * picks tau i v).
+Proof.
+apply: ExE => tau; rewrite /picks !PrE -ExZ; apply: ExE => M.
+by case: (_ == _) => /=; ring.
+Qed.
+Lemma sum_x i v : \sum_t x p B i t v = Ex (law p) (fun tau => picks tau i v).
+Proof.
+by under eq_bigr do rewrite xE; rewrite -Ex_sum; apply: ExE => tau; rewrite sumZr sum_ind1; ring.
+Qed.
+Lemma x_ge0 i t v : 0 <= x p B i t v.
+Proof.
+by rewrite xE; apply: Ex_ge0 => // tau; have [/(_ i v) + _ _ _] := picks_fractional tau; case: eqP; lra.
+Qed.
+Lemma x_out i t v : v \notin Gamma i t -> x p B i t v = 0.
+Proof.
+move=> no; rewrite xE; apply: sum0 => tau; case: eqP => [e|_]; last ring.
+by have [_ h _ _] := picks_fractional tau; rewrite h ?e //; ring.
+Qed.
+Lemma x_state i t : \sum_v x p B i t v <= p i t.
+Proof.
+have -> : p i t = Ex (law p) (fun tau => ind (tau i == t)).
+  rewrite (marginal dp i (fun s => ind (s == t))) /Ex (@sum_one _ t) ?eqxx => [|s /negbTE->]; ring.
+under eq_bigr do rewrite xE.
+rewrite -Ex_sum; apply: Ex_le => // tau; rewrite sumZ.
+by have [_ _ /(_ i) + _] := picks_fractional tau; case: eqP; lra.
+Qed.
+Lemma x_resource v : \sum_i \sum_t x p B i t v <= 1.
+Proof.
+under eq_bigr do rewrite sum_x.
+by rewrite -Ex_sum; apply: Ex_ub => // tau; case: (picks_fractional tau).
+Qed.
+Lemma x_total : benchmark_value p B = \sum_i \sum_t \sum_v x p B i t v.
+Proof.
+under [RHS]eq_bigr do (rewrite sumC; under eq_bigr do rewrite sum_x).
+rewrite pair_bigA -Ex_sum; apply: ExE => tau; rewrite -Ex_sum; apply: ExE => M.
+by rewrite -sum_card; apply: sumE => -[].
+Qed.
+
+Variable D : I -> T -> {set V} -> R.
+Hypothesis dD : forall i t, distribution (D i t).
+Notation O := {ffun I -> T * {set V}}.
+Definition cut (X : O) i v := ind (menu X i v) * picks (states X) i v.
+
+Lemma cut_fractional X : fractional (menu X) (cut X).
+Proof.
+have [a _ b c] := picks_fractional (states X).
+have le i v : 0 <= cut X i v <= picks (states X) i v by have := a i v; rewrite /cut; case: menu; lra.
+split=> [i v|i v /negbTE no|i|v]; first by case: (le i v).
+- by rewrite /cut no; ring.
+- by apply: Rle_trans (b i); apply: sum_le => v; case: (le i v).
+- by apply: Rle_trans (c v); apply: sum_le => i; case: (le i v).
+Qed.
+
+Lemma cut_served i t v : served p D cut i t v = x p B i t v * inclusion (D i t) v.
+Proof.
+rewrite /served two_stage xE -ExZr; apply: ExE => tau.
+rewrite (@ExE _ _ _ (fun S : {ffun I -> {set V}} => ind (tau i == t) * picks tau i v * ind (v \in S i))).
+  rewrite ExZ (marginal (fun i => dD i (tau i)) i (fun S => ind (v \in S))).
+  by case: eqP => [->|_] //; ring.
+move=> S; rewrite /cut /menu ffunE /=.
+have -> : states [ffun i => (tau i, S i)] = tau by apply/ffunP => j; rewrite !ffunE.
+by ring.
+Qed.
+End Benchmark.
+
+Theorem optimal_benchmark_exists (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) :
+  exists B, is_benchmark Gamma B /\
+    benchmark_value p B = \sum_tau profile_law p tau * INR (nu (realised Gamma tau)).
+Proof.
+have /fin_all_exists[M hM] tau : exists M : {set I * V},
+    (M \subset realised Gamma tau) && matching M /\ nu (realised Gamma tau) = #|M|.
+  have [|M ? ?] := @eq_bigmax_cond _ [pred M : {set I * V} | (M \subset realised Gamma tau) && matching M]
+    (fun M => #|M|); last by exists M.
+  by apply/card_gt0P; exists set0; rewrite inE sub0set; apply/forall_inP => e; rewrite inE.
+exists (fun tau N => ind (M tau == N)); split=> [tau|]; last first.
+  by apply: sumE => tau; rewrite sum_ind (hM tau).2.
+split=> [|N]; first by split=> [N|]; [case: eqP; lra | apply: sum_ind1].
+by case: eqP => [<- _|_]; [case/andP: (hM tau).1 | lra].
+Qed.

@@ -1,0 +1,48 @@
+(* Theorem 1. *)
+Require Import Sums ProductLaw Outcomes Inequalities Scheme Benchmark.
+Set Implicit Arguments. Unset Strict Implicit.
+
+Lemma epsilon_form k c Z Val eps : 0 < c -> 0 <= Val -> 0 <= Z -> 0 < eps -> c / eps ^ 3 <= k ->
+  k * (Z - Val) ^ 3 <= c * Val * Z ^ 2 -> (1 - eps) * Z <= Val.
+Proof.
+move=> c0 V0 Z0 e0 hk h; apply: Rnot_lt_le => lt; have VZ : Val < Z by nra.
+have e3 : 0 < eps ^ 3 by apply: pow_lt.
+have k0 : 0 < c / eps ^ 3 by apply: Rdiv_lt_0_compat.
+have : c / eps ^ 3 * (eps * Z) ^ 3 <= k * (Z - Val) ^ 3.
+  by apply: Rmult_le_compat; [lra | apply: pow_le; nra | | apply: pow_incr; nra].
+have -> : c / eps ^ 3 * (eps * Z) ^ 3 = c * Z * Z ^ 2 by field; lra.
+have : c * Val * Z ^ 2 < c * Z * Z ^ 2 by apply: Rmult_lt_compat_r; nra.
+by lra.
+Qed.
+
+Theorem theorem1 : Theorem1.
+Proof.
+move=> I T V p Gamma B k D dp hB hD d1 d2 Z Val c.
+have dD i t := (hD i t).1.
+have la0 : 0 < 1 / exp 1 by apply: Rdiv_lt_0_compat; [lra | apply: exp_pos].
+have r01 i t v : 0 <= inclusion (D i t) v <= 1 by apply: Pr01.
+have out i t v (E : {set V} -> bool) : v \notin Gamma i t -> (forall S, E S -> v \in S) -> Pr (D i t) E = 0.
+  move=> no h; rewrite -(ExC (dD i t) 0); apply: ExE_pos => // S /(hD i t).2[/subsetP sub _].
+  by case: ifP => // /h/sub; rewrite (negbTE no).
+have main : INR k * (Z - Val) ^ 3 <= c * Val * Z ^ 2.
+  rewrite /Z x_total; apply: (cubic_bound dp dD (pos_INR k) la0 (x_ge0 dp hB) (x_state dp hB)
+    (x_resource dp hB) (cut_fractional hB) (cut_served p B dD)) => [i t v pos|i t pos v w ne].
+    have [vG|no] := boolP (v \in Gamma i t); last first.
+      by rewrite (x_out p hB no) /= /Rdiv in la0 *; have := r01 i t v; lra.
+    apply: coverage; [|by case: (r01 i t v)|by rewrite -Pr_not //; apply: d1].
+    apply: Rmult_le_pos (pos_INR k) _; apply: Rmult_le_pos (x_ge0 dp hB i t v) _.
+    by left; apply: Rinv_0_lt_compat.
+  have rr := Rmult_le_pos _ _ (r01 i t v).1 (r01 i t w).1.
+  have [vG|no] := boolP (v \in Gamma i t); last by rewrite (out _ _ _ _ no) // => S /andP[].
+  have [wG|no] := boolP (w \in Gamma i t); last by rewrite (out _ _ _ _ no) // => S /andP[].
+  exact: d2.
+have c0 : 0 < c by rewrite /c; lra.
+have form eps : 0 < eps -> c / eps ^ 3 <= INR k -> (1 - eps) * Z <= Val.
+  move=> e0 hk; apply: epsilon_form e0 hk main => //.
+    by apply: (Ex_ge0 (law_distribution (pair_law_distribution dp dD))) => X; apply: pos_INR.
+  by rewrite /Z x_total; do 3!apply: sum_ge0 => ?; apply: (x_ge0 dp hB).
+do 2!split=> //; move=> k0; apply: form; first exact: exp_pos.
+rewrite -Rpower_pow; last exact: exp_pos.
+rewrite Rpower_mult (_ : 1 / 3 * INR 3 = 1); last by rewrite /=; field.
+by rewrite Rpower_1; [right; field; lra | apply: Rdiv_lt_0_compat].
+Qed.

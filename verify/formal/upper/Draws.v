@@ -1,0 +1,107 @@
+(* k independent draws meet (D1) and (D2), for every benchmark. *)
+Require Import Sums ProductLaw Inequalities Benchmark.
+Set Implicit Arguments. Unset Strict Implicit.
+
+Section Draws.
+Variables (V : finType) (k : nat) (w : V -> R).
+Hypotheses (w0 : forall v, 0 <= w v) (w1 : \sum_v w v <= 1).
+Definition draw (o : option V) := \sum_v w v * ind (Some v == o) + (1 - \sum_v w v) * ind (None == o).
+Lemma Ex_draw h : Ex draw h = \sum_v w v * h (Some v) + (1 - \sum_v w v) * h None.
+Proof.
+rewrite /Ex /draw; under eq_bigr do rewrite Rmult_plus_distr_r -sumZr Rmult_assoc.
+rewrite sumD sumZ sum_ind sumC; congr (_ + _); apply: sumE => v.
+by under eq_bigr do rewrite Rmult_assoc; rewrite sumZ sum_ind.
+Qed.
+Lemma draw_distribution : distribution draw.
+Proof.
+split=> [o|].
+  apply: Rplus_le_le_0_compat; last by case: (_ == _); lra.
+  by apply: sum_ge0 => v; have := w0 v; case: (_ == _); lra.
+have -> : \sum_o draw o = Ex draw (fun=> 1) by apply: sumE => o; ring.
+by rewrite Ex_draw sumZr; ring.
+Qed.
+Notation O := {ffun 'I_k -> option V}.
+Let P : O -> R := law (fun=> draw).
+Let dP : distribution P := law_distribution (fun=> draw_distribution).
+Definition drawn (o : O) := [set v | Some v \in codom o].
+Definition draws S := Pr P (fun o => drawn o == S).
+
+Lemma Ex_draws h : Ex draws h = Ex P (fun o => h (drawn o)).
+Proof.
+rewrite {1}/Ex; under eq_bigr do rewrite -[draws _ * _]ExZr.
+by rewrite -Ex_sum; apply: ExE => o; rewrite sum_ind.
+Qed.
+Lemma draws_distribution : distribution draws.
+Proof.
+split=> [S|]; first exact: (Pr01 dP _).1.
+by rewrite -[RHS](ExC dP) -(Ex_draws (fun=> 1)); apply: sumE => S; ring.
+Qed.
+Lemma draws_miss_set (A : {set V}) : Pr draws (fun S => [disjoint A & S]) = (1 - \sum_v ind (v \in A) * w v) ^ k.
+Proof.
+pose h (o : option V) := if o is Some v then 1 - ind (v \in A) else 1.
+have -> : 1 - \sum_v ind (v \in A) * w v = Ex draw h.
+  rewrite Ex_draw /= [in RHS](@sumE _ _ (fun v => w v - ind (v \in A) * w v)) ?sumB => *; ring.
+have -> (a : R) : a ^ k = \big[Rmult/1]_(j < k) a by rewrite big_const_ord; elim: (k) => //= n ->.
+rewrite PrE Ex_draws [RHS]bigA_distr_bigA; apply: sumE => o; rewrite big_split; congr (_ * _).
+case: ifPn => [dis|/pred0Pn[v /andP[/= vA]]].
+  rewrite big1 // => j _; case e: (o j) => [v|] //=.
+  by rewrite (disjointFl dis) ?inE -?e ?codom_f //; ring.
+by rewrite inE => /codomP[j e]; rewrite (bigD1 j) //= -e /= vA; ring.
+Qed.
+Lemma draws_miss v : Pr draws (fun S => v \notin S) = (1 - w v) ^ k.
+Proof.
+have := draws_miss_set [set v]; under eq_bigr do rewrite inE eq_sym.
+by rewrite sum_ind => <-; apply: ExE => S; rewrite disjoints1.
+Qed.
+Lemma draws_D1 v : Pr draws (fun S => v \notin S) <= exp (- (INR k * w v)).
+Proof.
+have -> : exp (- (INR k * w v)) = exp (- w v) ^ k.
+  by rewrite -Rpower_pow /Rpower ?ln_exp; [congr exp; ring | apply: exp_pos].
+by rewrite draws_miss; apply: pow_incr; have := exp_ineq1_le (- w v); have := sum_term v w0; lra.
+Qed.
+Lemma draws_D2 : nonpositive_covariances draws.
+Proof.
+move=> u v uv; have e : \sum_a ind (a \in [set u; v]) * w a = w u + w v.
+  rewrite -(sum_ind u w) -(sum_ind v w) -sumD; apply: sumE => a; rewrite !inE !(eq_sym a).
+  by case: eqP => ?; case: eqP => ? /=; try ring; congruence.
+have le : w u + w v <= 1.
+  by rewrite -e; apply: Rle_trans w1; apply: sum_le => a; have := w0 a; case: (_ \in _); lra.
+have : (1 - (w u + w v)) ^ k <= (1 - w u) ^ k * (1 - w v) ^ k.
+  by rewrite -Rpow_mult_distr; apply: pow_incr; have := w0 u; have := w0 v; nra.
+rewrite -e -draws_miss_set -!draws_miss !(Pr_not _ draws_distribution) -!/(inclusion _ _).
+suff -> : Pr draws (fun S => [disjoint [set u; v] & S])
+  = 1 - inclusion draws u - inclusion draws v + Pr draws (fun S => (u \in S) && (v \in S)) by lra.
+rewrite /inclusion !PrE -[X in X - _ - _](ExC draws_distribution) -!ExB -ExD; apply: ExE => S.
+by rewrite disjoints_subset subUset !sub1set !inE; case: (u \in S); case: (v \in S) => /=; ring.
+Qed.
+Lemma draws_support S : 0 < draws S -> (forall v, w v = 0 -> v \notin S) /\ (#|S| <= k)%N.
+Proof.
+move=> pos; split=> [v wv|].
+  apply/negP => vS; have := draws_miss v; rewrite wv Rminus_0_r pow1 (Pr_not _ draws_distribution).
+  have h (S' : {set V}) : 0 <= draws S' * ind (v \in S') by have := draws_distribution.1 S'; case: (_ \in _); lra.
+  by have := sum_term S h; rewrite vS /Pr; lra.
+case: (pickP (fun o => drawn o == S)) => [o /eqP<-|no]; last first.
+  by move: pos; rewrite /draws /Pr sum0 => [|o]; rewrite ?no; lra.
+rewrite -(card_image (@Some_inj _)) -[X in (_ <= X)%N]card_ord -(size_codom o).
+by apply: leq_trans (card_size _); apply/subset_leq_card/subsetP => a /imageP[v]; rewrite inE => ? ->.
+Qed.
+End Draws.
+
+Theorem derived_rule_exists (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) B k :
+  is_instance p -> is_benchmark Gamma B ->
+  exists D, is_menu_rule Gamma k D /\ D1 p Gamma B k D /\ D2 p Gamma D.
+Proof.
+move=> dp hB.
+have ip i t : 0 <= / p i t.
+  by case: ((dp i).1 t) => [/Rinv_0_lt_compat|<-]; rewrite ?Rinv_0; lra.
+have z0 i t v : 0 <= z p B i t v by apply: Rmult_le_pos (x_ge0 dp hB i t v) (ip i t).
+have z1 i t : \sum_v z p B i t v <= 1.
+  rewrite /z sumZr; apply: Rle_trans (Rmult_le_compat_r _ _ _ (ip i t) (x_state dp hB i t)) _.
+  by case: ((dp i).1 t) => [?|<-]; [right; field|]; lra.
+exists (fun i t => draws k (z p B i t)); split=> [i t|]; last first.
+  by split=> [i t v _ _|i t v w _ _ _]; [apply: draws_D1 | apply: draws_D2].
+split=> [|S /(draws_support (z0 i t) (z1 i t))[h /leP/le_INR le]]; first exact: draws_distribution.
+split=> //; apply/subsetP => v; apply: contraTT => no; apply: h.
+by rewrite /z (x_out p hB no) /Rdiv; ring.
+Qed.
+
