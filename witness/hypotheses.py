@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import combinations
 
@@ -10,7 +11,7 @@ from scipy.special import ndtri
 
 from arrivals.instance import layout_of
 from arrivals.marginals import Draws, Marginals, basis_of
-from arrivals.menu_laws import MAX_LISTING_COST
+from arrivals.menu_laws import MAX_LISTING_COST, Law
 from arrivals.menu_rules import Menus, laws_of
 from bounds.exponential import exp_at_most
 from bounds.parameters import C_LIGHT, QUARTER, degree_cap
@@ -34,8 +35,7 @@ def check_hypotheses(
     largest_light = eta**C_LIGHT / (4 * paper_cap**C_LIGHT)
     first_rung = math.ceil(2 * (degree_cap(eta, QUARTER) / eta) ** (C_LIGHT + 1))
     return (
-        _coverage(capping.bands.marginals, menus),
-        _covariances(menus),
+        *check_derived(capping.bands.marginals, menus),
         _thin_band(account, eta),
         Finding(
             "lem:capping",
@@ -79,6 +79,20 @@ def check_hypotheses(
     )
 
 
+def check_derived(marginals: Marginals, menus: Menus) -> tuple[Finding, Finding]:
+    """The verdicts on (D1) and (D2)."""
+    return _coverage(marginals, menus), _covariances(menus)
+
+
+def covariance_sides(law: Law) -> Iterator[tuple[int, int, Fraction, Fraction]]:
+    """(D2) for each pair v, w that could break it: v, w, Pr[v, w ∈ S] and Pr[v ∈ S] Pr[w ∈ S]."""
+    together: defaultdict[tuple[int, int], Fraction] = defaultdict(Fraction)
+    for menu, chance in law.distribution.items():
+        for pair in combinations([index for index in menu if law.inclusion[index] < 1], 2):
+            together[pair] += chance
+    return ((v, w, both, law.inclusion[v] * law.inclusion[w]) for (v, w), both in together.items())
+
+
 def _coverage(marginals: Marginals, menus: Menus) -> Finding:
     claim = ("def:derived(D1)", "Pr[v ∉ S] ≤ exp(−k z)")
     missable = [edge for edge, chance in enumerate(menus.inclusion) if chance < 1]
@@ -115,11 +129,7 @@ def _covariances(menus: Menus) -> Finding:
             if not law.can_list or terms + law.listing_cost > budget:
                 continue
             terms += law.listing_cost
-            together: defaultdict[tuple[int, int], Fraction] = defaultdict(Fraction)
-            for menu, chance in law.distribution.items():
-                for pair in combinations([index for index in menu if law.inclusion[index] < 1], 2):
-                    together[pair] += chance
-            if any(chance > law.inclusion[one] * law.inclusion[other] for (one, other), chance in together.items()):
+            if any(both > product for *_, both, product in covariance_sides(law)):
                 return Finding(*claim, Verdict.REFUTED, f"two edges of {name} are positively correlated")
         checked += 1
     if checked == len(laws):
