@@ -1,15 +1,16 @@
 """The `menulab` command. Its subcommands are in `menulab.commands`."""
 
-import io
+import os
 import sys
 import warnings
-from typing import NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
-from bounds.runtime.errors import InputError, InputWarning
+from bounds.runtime.errors import InputWarning
 from menulab.commands import audit, experiments, local, numbers, optimum, proof
-from menulab.terminal import complain
+from menulab.exits import explain
+from menulab.terminal import complain, guarded_streams
 
 app = typer.Typer(
     help="Run the proof that short local menus keep a near-optimal matching, on your own instance.",
@@ -22,25 +23,57 @@ for group in (proof, experiments, numbers, local, audit, optimum):
     app.add_typer(group.app)
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        try:
+            print("menulab", metadata.version("menulab"))
+        except metadata.PackageNotFoundError:
+            print("menulab, run from a checkout that is not installed")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """The options that come before a command."""
+
+
 def run(arguments: list[str]) -> int:
-    """The exit status: 0 done, 1 a check failed, 2 bad input."""
-    with warnings.catch_warnings():
+    """Run one command.
+
+    Parameters
+    ----------
+    arguments
+        The words after `menulab`.
+
+    Returns
+    -------
+    int
+        The exit status: 0 done, 1 a check failed, 2 bad input or a mishap such as a full disk, 3 a fault in menulab,
+        130 interrupted, 141 standard output was closed early.
+    """
+    with guarded_streams(), warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: complain("warning", message)
         try:
-            return int(app(arguments or ["--help"], prog_name="menulab", standalone_mode=False) or 0)
-        except InputError as error:
-            complain("error", error)
-        except Exception as error:
-            # Typer has no public name for the base class of its usage errors.
-            if not hasattr(error, "format_message"):
-                raise
-            complain("error", f"{error.format_message().rstrip('.')}; see menulab --help")
-    return 2
+            status = int(app(arguments or ["--help"], prog_name="menulab", standalone_mode=False) or 0)
+            sys.stdout.flush()
+        except BaseException as error:  # a library's sys.exit(1) or a solver's panic is no verdict either
+            return explain(error)
+    return status
 
 
 def main() -> NoReturn:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # A terminal without Greek letters should lose the letters, not the result.
-        sys.stdout.reconfigure(errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            # Or Python would try again on its way out, complain, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(status)

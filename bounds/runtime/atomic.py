@@ -1,7 +1,10 @@
 """Write a file whole or not at all."""
 
+import errno
 import os
+import shutil
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from bounds.runtime.errors import InputError
@@ -31,17 +34,40 @@ def require_outputs(source: object, *outputs: str | os.PathLike[str] | None) -> 
         raise InputError(f"{paths[0]}: two outputs name this file; give each a file of its own")
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str | bytes) -> None:
+    """Text is written as UTF-8. A file that is replaced keeps its permissions."""
     require_writable(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        with draft.open("x", encoding="utf-8", newline="\n") as file:
-            file.write(text)
+        replacing = target.exists()
+        # The draft of a private file is never open to others, not even while it is empty.
+        with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, 0o600 if replacing else 0o666)) as file:
+            if replacing:
+                _copy_permissions(target, draft)
+            file.write(text.encode(errors="backslashreplace") if isinstance(text, str) else text)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(target)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another place") from None
+        raise InputError(f"{path}: cannot be written ({error.strerror}); {remedy_for(error)}") from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    """As far as this user and this file system allow."""
+    status = old.stat()
+    for owner, group in ((-1, status.st_gid), (status.st_uid, -1)):
+        with suppress(OSError, AttributeError):  # Windows has no chown
+            os.chown(new, owner, group)
+    with suppress(OSError):
+        shutil.copystat(old, new)  # unlike copymode, it takes access control lists along
+        os.utime(new)
+
+
+def remedy_for(error: OSError) -> str:
+    """What to do about a file that cannot be written."""
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return "free some space, or choose another place" if is_full else "choose another place"

@@ -24,3 +24,16 @@ def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
         write_atomically(path, "new")
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such modes")
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o755], ids=oct)
+def test_a_replaced_file_keeps_its_permissions(tmp_path, mode):
+    path, link, plain = tmp_path / "kept.json", tmp_path / "link", tmp_path / "plain"
+    write_atomically(path, "old")
+    plain.touch()
+    assert path.stat().st_mode == plain.stat().st_mode
+    path.chmod(mode)
+    link.symlink_to(path)
+    write_atomically(link, "η")
+    assert (path.stat().st_mode & 0o777, path.read_bytes()) == (mode, "η".encode())
