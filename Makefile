@@ -1,14 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST ?= .venv-lowest
 DATA ?= ../shared/data
 
-.PHONY: demo test lint proof wheel-check notebooks benchmark
+.PHONY: demo test test-lowest lint proof wheel-check notebooks benchmark
 
 demo: .venv/installed
 	$(BIN)/menulab certify toy --k 2
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
+
+test-lowest: $(LOWEST)/installed
+	$(LOWEST)/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -51,3 +55,10 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -e '.[dev]'
 	touch $@ .venv/installed
+
+# Each >= of pyproject.toml becomes ==. What those packages need in turn stays at its newest, as a user would get it.
+$(LOWEST)/installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(PYTHON) .ci/lowest.py > $(LOWEST)/pins.txt
+	$(LOWEST)/bin/pip install --disable-pip-version-check -r $(LOWEST)/pins.txt -e .
+	touch $@
