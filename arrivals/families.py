@@ -10,6 +10,7 @@ from arrivals.builders import from_dict
 from arrivals.instance import Arrival, Instance, State, require_state_edges, require_vertices
 from bounds.rational import read_number, read_whole
 from bounds.runtime.errors import InputError, look_up, quoted
+from menulab_base.named_settings import split_settings
 
 
 def toy() -> Instance:
@@ -66,15 +67,13 @@ def build_family(text: str) -> Instance:
 
 def read_family(text: str) -> tuple[Callable[..., Instance], dict[str, int | Fraction]]:
     """A family's function and its arguments, checked without building anything."""
-    name, _, settings = text.partition(":")
+    name, given = split_settings(text, "family")
     family = look_up("family", name, FAMILIES)
     keys = inspect.signature(family).parameters
-    given = [[part.strip() for part in setting.partition("=")] for setting in settings.split(",") if setting.strip()]
-    names = [key for key, _, _ in given]
     required = {key for key, parameter in keys.items() if parameter.default is parameter.empty}
-    if len(set(names)) < len(names) or not required <= set(names) <= keys.keys():
+    if not required <= given.keys() <= keys.keys():
         raise InputError(f"{quoted(text)}: these are not the family's keys; write {_usage(name, keys)}")
-    return family, {key: _read_value(value, keys[key], f"{name}, {key}") for key, _, value in given}
+    return family, {key: _read_value(value, keys[key], f"{name}, {key}") for key, value in given.items()}
 
 
 def _usage(name: str, keys: Mapping[str, inspect.Parameter]) -> str:

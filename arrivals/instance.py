@@ -120,6 +120,7 @@ class Instance:
     arrivals: tuple[Arrival, ...]
     resources: tuple[str, ...] = ()
     name: str = field(default="instance", compare=False)
+    read_as: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "arrivals", tuple(self.arrivals))
@@ -165,6 +166,11 @@ class Instance:
             neighbours=[[number[to] for to in state.neighbours] for _, state in self.states],
             resources=len(self.resources),
         )
+
+    @property
+    def headline(self) -> str:
+        """The sizes and, for a file or a frame, how it was read."""
+        return f"{self!r}; read as {self.read_as}" if self.read_as else repr(self)
 
     def __repr__(self) -> str:
         edges = sum(len(state.neighbours) for _, state in self.states)

@@ -11,12 +11,15 @@ from arrivals.files.type_graph import read_type_graph
 from arrivals.instance import Instance
 from bounds.rational import Number
 from bounds.runtime.errors import InputError
+from bounds.runtime.progress import Progress, silent
 from bounds.runtime.text import read_text
 
 Source = Instance | str | os.PathLike[str]
 
 
-def load(source: Source, *, arrivals: int | None = None, presence: Number | None = None) -> Instance:
+def load(
+    source: Source, *, arrivals: int | None = None, presence: Number | None = None, progress: Progress = silent
+) -> Instance:
     """Read an instance table, instance JSON or a type graph, or build a family such as `toy`.
 
     A type graph gives `arrivals` i.i.d. uniform types (default: as many as there are types) or, with `presence`,

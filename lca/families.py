@@ -9,6 +9,7 @@ from bounds.runtime.errors import InputError, TooLargeError, look_up, quoted
 from bounds.runtime.jit import Counts
 from bounds.runtime.streams import stream
 from lca.graph import Graph, assemble, require_size
+from menulab_base.named_settings import split_settings
 
 # Past degree 3, NetworkX draws the graph, in Python.
 MAX_NETWORKX_EDGES = 2 * 10**6
@@ -67,11 +68,9 @@ FAMILIES: dict[str, tuple[Callable[..., Shape], tuple[str, ...]]] = {
 
 def generate(text: str, seed: int) -> Graph:
     """The graph that `text` names. With `low=…`, its weights are uniform from there to 1."""
-    family, _, rest = text.partition(":")
+    family, given = split_settings(text, "graph")
     build, needed = look_up("graph family", family, FAMILIES)
-    settings = [[part.strip() for part in each.partition("=")] for each in rest.split(",") if each.strip()]
-    given = {name: value for name, _, value in settings}
-    if len(given) < len(settings) or set(given) - {"low"} != set(needed):
+    if set(given) - {"low"} != set(needed):
         usage = ",".join(f"{name}=…" for name in needed)
         raise InputError(
             f"graph: {quoted(text)} has the wrong settings; write {family}:{usage}, with low=… for weights"

@@ -48,6 +48,7 @@ class Graph:
     identifiers: Counts
     ends: Ints
     weights: Floats
+    read_as: str | None = None
     start: Ints = field(init=False)
     neighbour: Ints = field(init=False)
     slot_edge: Ints = field(init=False)
@@ -110,6 +111,11 @@ class Graph:
         if values.shape != self.weights.shape or not (np.isfinite(values) & (values > 0)).all():
             raise InputError(f"weights: these are not {self.edges:,} positive numbers; give one for each edge")
         return replace(self, weights=values)
+
+    @property
+    def headline(self) -> str:
+        """The sizes and, for a file or a frame, how it was read."""
+        return f"{self!r}; read as {self.read_as}" if self.read_as else repr(self)
 
     def __repr__(self) -> str:
         return f"{self.name}: {self.vertices:,} vertices, {self.edges:,} edges, largest degree {self.max_degree:,}"

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from bounds.rational import read_whole
 from bounds.runtime.errors import InputError
+from bounds.runtime.progress import Progress, silent
 from bounds.runtime.text import read_text
 from lca.edge_list import read_edge_list
 from lca.families import FAMILIES, generate
@@ -20,7 +21,7 @@ class _NetworkX(Protocol):
 GraphSource = Graph | str | os.PathLike[str] | _NetworkX
 
 
-def load_graph(source: GraphSource, *, seed: int = 0) -> Graph:
+def load_graph(source: GraphSource, *, seed: int = 0, progress: Progress = silent) -> Graph:
     """Read an edge list, take a NetworkX graph, or generate one such as `regular:n=1000,d=3` from `seed`."""
     if isinstance(source, Graph):
         return source

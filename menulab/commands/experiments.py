@@ -21,6 +21,7 @@ from menulab.commands.options import (
     Seed,
     Source,
     option,
+    reads_file,
 )
 from menulab.terminal import complain, printable, show, show_json
 
@@ -45,6 +46,7 @@ def _resumable(out: str | None) -> Iterator[None]:
 
 
 @app.command()
+@reads_file()
 def loss(
     source: Source,
     k: Annotated[
@@ -104,6 +106,7 @@ def loss(
 
 
 @app.command()
+@reads_file()
 def menus(
     source: Source,
     k: MenuSize,

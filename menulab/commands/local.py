@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Json, Seed, option
+from menulab.commands.options import Json, Seed, option, reads_file
 from menulab.terminal import show, show_json
 
 app = typer.Typer()
@@ -14,13 +14,15 @@ app.add_typer(lca, name="lca")
 Graph = Annotated[
     str,
     typer.Argument(
-        metavar="GRAPH", help="An edge list, or path:n=…, cycle:n=…, grid:n=… (an n × n torus) or regular:n=…,d=…"
+        metavar="GRAPH",
+        help="A file with a graph, or path:n=…, cycle:n=…, grid:n=… (an n × n torus) or regular:n=…,d=…",
     ),
 ]
 Trials = Annotated[int | None, option("T", "Dictionaries to sample, after T/2 pilots.  [default: by size]")]
 
 
 @lca.command()
+@reads_file("graph")
 def mis(
     graph: Graph,
     zeta: Annotated[str | None, option("Z", "Truncate so that at most this share of the set is lost.")] = None,
@@ -39,6 +41,7 @@ def mis(
 
 
 @lca.command()
+@reads_file("graph")
 def matching(
     graph: Graph,
     eta: Annotated[str | None, option("NUMBER", "Take the paper's parameters for this accuracy η.")] = None,

@@ -4,13 +4,14 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Arrivals, Json, MenuSize, Presence, Seed, Source, option
+from menulab.commands.options import Arrivals, Json, MenuSize, Presence, Seed, Source, option, reads_file
 from menulab.terminal import show, show_json
 
 app = typer.Typer()
 
 
 @app.command()
+@reads_file()
 def optimal(
     source: Source,
     k: MenuSize,
@@ -32,6 +33,7 @@ def optimal(
 
 
 @app.command()
+@reads_file("start")
 def search(
     k: MenuSize,
     rule: Annotated[str, option("NAME", "The rule whose loss counts: best, varopt, sim, top or uniform.")] = "best",

@@ -1,8 +1,14 @@
 """The options that several commands share."""
 
+import functools
+import inspect
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
+
+from bounds.runtime.errors import InputError
+from menulab_base.reading.options import FORMATS, DataFile
 
 
 def option(metavar: str, text: str) -> Any:
@@ -10,7 +16,7 @@ def option(metavar: str, text: str) -> Any:
 
 
 Source = Annotated[
-    str, typer.Argument(metavar="SOURCE", help="An instance table, instance JSON, type graph, or family such as toy.")
+    str, typer.Argument(metavar="SOURCE", help="A file with an instance or a type graph, or a family such as toy.")
 ]
 MenuSize = Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")]
 Rule = Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")]
@@ -24,3 +30,39 @@ Arrivals = Annotated[int | None, option("N", "For a type graph: draw N uniform t
 Presence = Annotated[str | None, option("P", "For a type graph: each type arrives once, with probability P.")]
 Seed = Annotated[int, option("N", "The seed of all randomness.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+_READING_OPTIONS = {
+    "format": Annotated[str | None, option("NAME", f"What the file is: {', '.join(FORMATS)}.  [default: by content]")],
+    "columns": Annotated[
+        str | None, option("LIST", "Which column is which, by name or number: worker,job or resource=job.")
+    ],
+    "header": Annotated[
+        bool | None,
+        typer.Option("--header/--no-header", help="Whether a row names the columns.  [default: by content]"),
+    ],
+}
+
+
+def reads_file(argument: str = "source") -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command `--format`, `--columns` and `--header`. If one is used, `argument` arrives as a `DataFile`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @functools.wraps(command)
+        def with_options(**given: Any) -> None:
+            reading = {name: given.pop(name) for name in _READING_OPTIONS}
+            if used := [name for name, value in reading.items() if value is not None]:
+                if given[argument] is None:
+                    raise InputError(f"{used[0]}: it says how to read a file, and there is none; leave it out")
+                given[argument] = DataFile(given[argument], **reading)
+            command(**given)
+
+        own = inspect.signature(command).parameters.values()
+        added = [
+            inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            for name, annotation in _READING_OPTIONS.items()
+        ]
+        with_options.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
+        with_options.__annotations__ = {**command.__annotations__, **_READING_OPTIONS}
+        return with_options
+
+    return decorate

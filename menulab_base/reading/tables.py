@@ -1,0 +1,340 @@
+"""Tables whose columns are found by name, and whose rows come in chunks."""
+
+import csv
+import re
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, compress
+from typing import NamedTuple
+
+from bounds.runtime.errors import InputError, quoted, warn
+from bounds.runtime.progress import Progress, silent
+from menulab_base.reading.opening import HEAD_LINES, TextFile, open_source, report_share
+from menulab_base.reading.options import Columns, ReadOptions, column_index, is_position, listed, read_options
+from menulab_base.reading.sheets import Chunk, Sheet
+from menulab_base.reading.spelling import LITERAL, MISSING, mark_literals, warn_of_missing, warn_of_spaced_text
+from menulab_base.reading.text import TextBlock, tidy
+
+# How far down a title or notes may push the header.
+HEADER_SEARCH_LINES = 30
+MAX_STREAMED_BYTES = 4 * 2**30
+SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
+
+
+class HeadRow(NamedTuple):
+    """An early row, as one separator splits it. A sheet's rows have no separator."""
+
+    line: int
+    delimiter: str
+    cells: list[str]
+
+
+@dataclass
+class ColumnTable:
+    """A table that is open for one pass.
+
+    Attributes
+    ----------
+    name
+        The path, or `frame`.
+    header
+        The header's line and cells. The line is 0 if there is none.
+    found
+        For each role that the table has, the index of its column.
+    head
+        The early rows, those above the header included.
+    """
+
+    name: str
+    header: HeadRow
+    found: dict[str, int]
+    head: list[HeadRow]
+    _source: TextFile | Sheet
+    _progress: Progress
+
+    def place(self, line: int) -> str:
+        """Where a row is, for a message. A frame's header counts as row 1."""
+        return f"{self.name}, {'row' if isinstance(self._source, Sheet) else 'line'} {max(line, 1)}"
+
+    @property
+    def read_as(self) -> str:
+        """How the table is read, such as `with commas, resource = 'courier'`."""
+        source, cells = self._source, self.header.cells
+        parts = [f"in {source.kind}" if isinstance(source, Sheet) else f"with {SEPARATORS[self.header.delimiter]}"]
+        for role, at in self.found.items():
+            if cells[at].lower() != role:
+                parts.append(f"{role} = {quoted(cells[at]) if cells[at] else f'column {at + 1}'}")
+        return ", ".join(parts)
+
+    def require(self, roles: Sequence[str]) -> None:
+        """Refuse the table unless it has a column for each of these roles."""
+        if missing := [role for role in roles if role not in self.found]:
+            raise InputError(
+                f"{self.place(self.header.line)}: the column {missing[0]} is missing; the header has "
+                f"{listed(self.header.cells)} and needs {', '.join(roles)}, "
+                f"so rename it or pass --columns {','.join(f'{each}=NAME' for each in missing)}"
+            )
+
+    def chunks(self, roles: Sequence[str], optional: Collection[str] = ()) -> Iterator[Chunk]:
+        """The rows under the header, without comments, empty rows and repeats of the header.
+
+        Parameters
+        ----------
+        roles
+            The columns to give, in this order.
+        optional
+            The roles whose cells may be empty. There `NA` and its like are given as the empty string.
+
+        Yields
+        ------
+        Chunk
+            `lines` has each row's number, and `columns` a list of tidied strings for each role.
+        """
+        self.require(roles)
+        source, has_warned = self._source, False
+        for chunk in source.chunks if isinstance(source, Sheet) else _Splitter(self).chunks(source.blocks):
+            lines, columns, share = self._body(chunk)
+            picked = [columns[self.found[role]] for role in roles]
+            for at, (role, cells) in enumerate(zip(roles, picked, strict=True)):
+                if role in optional and not MISSING.isdisjoint(cells):
+                    if not has_warned:
+                        row, has_warned = next(row for row, cell in enumerate(cells) if cell in MISSING), True
+                        warn_of_missing(cells[row], self.place(lines[row]))
+                    picked[at] = cells = ["" if cell in MISSING else cell for cell in cells]
+                if LITERAL in (joined := "".join(cells)):
+                    picked[at] = [cell.removesuffix(LITERAL) for cell in cells]
+                if "\n" in joined:
+                    place = self.place(next(line for line, cell in zip(lines, cells, strict=True) if "\n" in cell))
+                    raise InputError(f"{place}: a quoted cell runs past the end of the line; close its quote")
+            empty = [
+                (cells.index(""), at) for at, cells in enumerate(picked) if roles[at] not in optional and "" in cells
+            ]
+            if empty:
+                row, at = min(empty)
+                raise InputError(f"{self.place(lines[row])}: the {roles[at]} is empty; fill it in on every row")
+            report_share(self._progress, self.name, share)
+            if len(lines):
+                yield Chunk(lines, picked, share)
+
+    def _body(self, chunk: Chunk) -> Chunk:
+        names, lines = [cell.lower() for cell in self.header.cells], chunk.lines
+        columns = chunk.columns + [[""] * len(lines)] * (len(names) - len(chunk.columns))
+        key = min(self.found.values())
+        suspects = {cell for cell in set(columns[key]) if cell.lower() in ("", names[key])}
+        if not suspects and (not len(lines) or lines[0] > self.header.line):
+            return Chunk(lines, columns, chunk.share)
+        kept = [
+            line > self.header.line
+            and (row[key] not in suspects or (any(row) and [cell.lower() for cell in row[: len(names)]] != names))
+            for line, row in zip(lines, zip(*columns, strict=True), strict=True)
+        ]
+        return Chunk(list(compress(lines, kept)), [list(compress(each, kept)) for each in columns], chunk.share)
+
+
+def open_table(
+    source: object,
+    roles: Sequence[str],
+    *,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    progress: Progress = silent,
+) -> ColumnTable:
+    """Open a table of any length, to read it in chunks.
+
+    Parameters
+    ----------
+    source
+        A path or a `DataFile` (CSV or the like, also packed; xlsx; Parquet), or a pandas or Polars frame.
+    roles
+        The columns that the caller knows, in lower case. A header may spell them in any case.
+    columns
+        The user's own names for some roles, as in `DataFile`. Names without a role take `roles` in order.
+    header
+        False if the file has no header.
+    progress
+        Told how much has been read.
+
+    Returns
+    -------
+    ColumnTable
+        Its `found` says which roles there are, and its `chunks` gives their cells.
+    """
+    options = read_options(source, None, columns, header)
+    if options.format not in (None, "table"):
+        raise InputError(f"format: only a table will do here, not {options.format}; leave the option out")
+    return table_of(*head_rows(open_source(source, MAX_STREAMED_BYTES)), roles, options, progress)
+
+
+def head_rows(source: TextFile | Sheet) -> tuple[TextFile | Sheet, list[HeadRow]]:
+    """The source, still unread, and its early rows under every separator."""
+    if isinstance(source, TextFile):
+        return source, [
+            HeadRow(number, delimiter, [tidy(cell) for cell in _split(line[:10_000], delimiter)])
+            for number, line in enumerate(source.head, 1)
+            if line.strip() and not line.startswith(("#", "%"))
+            for delimiter in SEPARATORS
+        ]
+    early = [chunk for _, chunk in zip(range(2), source.chunks, strict=False)]
+    rows = [
+        HeadRow(line, "", cells)
+        for chunk in early
+        for line, *cells in zip(chunk.lines[:HEAD_LINES], *chunk.columns, strict=False)
+        if any(cells)
+    ]
+    return source._replace(chunks=chain(early, source.chunks)), rows
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    return next(
+        csv.reader([line.strip() if delimiter == " " else line], delimiter=delimiter, skipinitialspace=True), []
+    )
+
+
+def best_header(rows: Iterable[HeadRow], names: Collection[str]) -> tuple[HeadRow | None, int]:
+    """The early row that has most of these lower-case names, and how many it has."""
+    early = [row for row in rows if row.line <= HEADER_SEARCH_LINES]
+    # Any sentence splits at spaces, so they separate a header only if most of its words are the names.
+    counts = [len({cell.lower() for cell in row.cells}.intersection(names)) for row in early]
+    counts = [
+        n if row.delimiter != " " or (n > 2 and 3 * n >= 2 * len(row.cells)) else 0
+        for row, n in zip(early, counts, strict=True)
+    ]
+    most = max(counts, default=0)
+    return (early[counts.index(most)] if most else None), most
+
+
+def table_of(
+    source: TextFile | Sheet,
+    rows: list[HeadRow],
+    roles: Sequence[str],
+    options: ReadOptions,
+    progress: Progress,
+    synonyms: Mapping[str, str] | None = None,
+) -> ColumnTable:
+    given = options.by_role(roles, synonyms)
+    if not rows:
+        raise InputError(f"{source.name}: there are no rows; add a header and some rows")
+    names = {*roles, *(synonyms or ()), *(each.lower() for each in given.values() if not is_position(each))}
+    header, count = best_header(rows, names)
+    if header is None or count < 2 or options.header is False:
+        header = _first_full_row(rows)
+        numbered = given and all(map(is_position, given.values()))
+        is_data = numbered and re.search(r"\d", "".join(header.cells)) and not getattr(source, "has_header", False)
+        if options.header is False or (options.header is None and is_data):
+            header = HeadRow(0, header.delimiter, [""] * len(header.cells))
+            given = given or {role: str(at) for at, role in enumerate(roles[: len(header.cells)], 1)}
+    rows = [row for row in rows if row.delimiter == header.delimiter]
+    below = [row.cells for row in rows if row.line > header.line]
+    if has_row_names(header.cells, below) and any(f'"{below[0][0]}"' in line for line in getattr(source, "head", ())):
+        header = header._replace(cells=["", *header.cells])
+    table = ColumnTable(source.name, header, {}, rows, source, progress)
+    place, width = table.place(header.line), len(header.cells)
+    chosen = {role: column_index(column, header.cells, width, place) for role, column in given.items()}
+    spelled = [cell.lower() for cell in header.cells]
+    for role in roles:
+        own = [name for name in (role, *(k for k, to in (synonyms or {}).items() if to == role)) if name in spelled]
+        if role in chosen:
+            table.found[role] = chosen[role]
+        elif own and (at := column_index(own[0], spelled, width, place)) not in chosen.values():
+            table.found[role] = at
+    return table
+
+
+def has_row_names(header: Sequence[str], below: Sequence[Sequence[str]]) -> bool:
+    """R's `write.table` gives every row a name, and the header no cell for it."""
+    names = {row[0] for row in below if len(row) == len(header) + 1 and row[-1]}
+    return 0 < len(names) == len(below)
+
+
+def _first_full_row(rows: list[HeadRow]) -> HeadRow:
+    last = [row for row in rows if row.line == rows[-1].line]
+    usual = max(last, key=lambda row: (len(row.cells) > 1 and row.delimiter != " ", len(row.cells)))
+    split = [row for row in rows if row.delimiter == usual.delimiter]
+    return next((row for row in split if sum(map(bool, row.cells)) >= max(2, len(usual.cells) - 1)), split[0])
+
+
+def regular_cells(text: str, delimiter: str) -> tuple[list[str], int] | None:
+    """The cells of whole lines, row by row, and a row's width, if every line has as many. Quotes are not read."""
+    lines, width = text.count("\n"), text.count(delimiter, 0, text.find("\n")) + 1
+    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
+    cells.pop()
+    if len(cells) != lines * (width + 1) or cells[width :: width + 1].count("\n") != lines:
+        return None
+    del cells[width :: width + 1]
+    return cells, width
+
+
+def is_tidy(text: str, delimiter: str) -> bool:
+    """Whether `tidy` would leave every cell of these lines as it is."""
+    if not text.isascii() or any(mark in text for mark in "\t\v\f\x1c\x1d\x1e\x1f" if mark != delimiter):
+        return False
+    spaced = (f" {delimiter}", f"{delimiter} ", " \n", "\n ")
+    return " " not in text or not (text[0] == " " or any(each in text for each in spaced))
+
+
+class _Splitter:
+    """Splits blocks of text into the columns of a table."""
+
+    def __init__(self, table: ColumnTable) -> None:
+        self.table, self.delimiter = table, table.header.delimiter
+        cells = table.header.cells
+        self.width = max((at + 1 for at, cell in enumerate(cells) if cell), default=len(cells))
+        self.warned_of_hash = self.warned_of_spaces = False
+
+    def chunks(self, blocks: Iterator[TextBlock]) -> Iterator[Chunk]:
+        for first, text, share in blocks:
+            if (above := self.table.header.line + 1 - first) > 0:
+                first, text = first + above, "".join(text.split("\n", above)[above:])
+            # A quoted note may run on into the next block.
+            if text.count('"') % 2 and (more := next(blocks, None)):
+                text += more.text
+                while text.count('"') % 2 and len(text) < 2**22 and (more := next(blocks, None)):
+                    text += more.text
+            if text:
+                yield self._chunk(first, text.removesuffix("\n") + "\n")._replace(share=share)
+
+    def _chunk(self, first: int, text: str) -> Chunk:
+        is_plain = is_tidy(text, self.delimiter) and '"' not in text
+        if not is_plain and not self.warned_of_spaces and self.delimiter != " ":
+            self.warned_of_spaces = warn_of_spaced_text(text, self.delimiter, self.table.name)
+        has_comments = text[0] == "#" or ("#" in text and re.search(r"^\W*#", text, re.M))
+        if '"' not in text and not has_comments and (is_plain or self.delimiter != " "):
+            cells, width = regular_cells(text, self.delimiter) or ([], 0)
+            if width and not any(any(cells[at::width]) for at in range(self.width, width)):
+                cells = cells if is_plain else list(map(tidy, cells))
+                return Chunk(range(first, first + len(cells) // width), [cells[at::width] for at in range(width)])
+        lines, rows = self._rows(first, mark_literals(text, self.delimiter))
+        return Chunk(lines, [list(map(tidy, column)) for column in zip(*rows, strict=True)])
+
+    def _rows(self, first: int, text: str) -> tuple[list[int], list[list[str]]]:
+        pieces = [line + "\n" for line in text.split("\n")[:-1]]
+        reader = csv.reader(pieces, delimiter=self.delimiter, skipinitialspace=True)
+        lines, rows, read, width = [], [], 0, self.width
+        try:
+            for row in reader:
+                line, read = first + read, reader.line_num
+                if row and "#" in row[0] and self._is_comment([tidy(cell) for cell in row], line):
+                    continue
+                if len(row) != width:
+                    if any(map(tidy, row[width:])):
+                        raise InputError(
+                            f"{self.table.place(line)}: the row has more cells than the header; put quotes round a "
+                            f"cell that holds {self.delimiter!r}, and give each resource its own row"
+                        )
+                    row = (row + [""] * width)[:width]
+                lines.append(line)
+                rows.append(row)
+        except csv.Error as error:
+            raise InputError(f"{self.table.place(first + read)}: {error}; check the quotes") from None
+        return lines, rows
+
+    def _is_comment(self, cells: list[str], line: int) -> bool:
+        """`#7` is a name, and `# 7` a comment."""
+        if cells[0][:1] != "#":
+            return False
+        if not any(cells[1:]) or cells[0][1:2] == " " or (cells[0] == "#" and self.delimiter == " "):
+            return True
+        if not self.warned_of_hash:
+            self.warned_of_hash = True
+            warn(f"{self.table.place(line)}: {quoted(cells[0])} is read as a name; a comment starts with `# `")
+        return False
