@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from scipy.special import stdtrit
-
 from arrivals.loss import Experiment, Losses, NothingMatchedError
 from arrivals.marginals import name_of
 from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule
@@ -19,6 +17,9 @@ class Trial:
     k: int
     loss: Quantity
     verdict: Verdict
+
+    def __bool__(self) -> bool:
+        return self.verdict.holds
 
     def to_json(self) -> dict[str, object]:
         return {"k": self.k, "loss": self.loss.to_json(), "verdict": self.verdict.value}
@@ -53,7 +54,7 @@ def enough_for_target(
             loss = measured.losses[0]
             if not isinstance(loss, Sampled):
                 return Trial(k, loss, Verdict.PROVED)
-            verdict = _is_positive(target - loss.value, loss, measured, risk)
+            verdict = _is_positive(target - loss.value, loss, risk)
             if verdict is not Verdict.UNDECIDED:
                 break
         return Trial(k, loss, verdict)
@@ -68,7 +69,7 @@ def enough_to_beat_ranking(
 
     def judge(k: int) -> Trial:
         for measured in _look(experiment, k, rule, looks, ranking=True):
-            verdict = _is_positive(measured.leads[0].value, measured.leads[0], measured, risk)
+            verdict = _is_positive(measured.leads[0].value, measured.leads[0], risk)
             if verdict is not Verdict.UNDECIDED:
                 break
         return Trial(k, measured.losses[0], verdict)
@@ -93,7 +94,7 @@ def _look(
     """The measurement at each sample count. Where arrivals are rare, an early one may have nothing to tell."""
     for samples in looks:
         try:
-            yield experiment.sampled([(k, rule)], samples, ranking=ranking)
+            yield experiment.sampled([(k, rule)], samples, ranking=ranking, fresh=True)
         except NothingMatchedError:
             if samples == looks[-1]:
                 raise
@@ -108,10 +109,8 @@ def _risk(confidence: float, tests: int) -> float:
     return (1 - confidence) / (2 * tests)
 
 
-def _is_positive(gap: float, noisy: Sampled, measured: Losses, risk: float) -> Verdict:
-    quantile = -float(stdtrit(noisy.samples - 1, risk))
-    # The second term, as in Wilson's interval, allows for lost matches too rare to have shown in the error.
-    margin = quantile * noisy.se + quantile**2 / (noisy.samples * measured.full.value)
+def _is_positive(gap: float, noisy: Sampled, risk: float) -> Verdict:
+    margin = noisy.margin(risk)
     return Verdict.from_samples(surely_true=gap > margin, surely_false=gap < -margin)
 
 

@@ -129,7 +129,7 @@ class Experiment:
             return Menus(self.instance, "sim", k, tuple(laws))
         return menus
 
-    def table(self, k: int, rule: str | MenuRule) -> MenuTable:
+    def table(self, k: int, rule: str | MenuRule, *, fresh: bool = False) -> MenuTable:
         if rule == "uniform":
             nothing = np.zeros(self.layout.edges, np.int64), np.zeros(self.layout.states, np.int64)
             table = (self._rules or CountedRules(self.layout, *nothing)).table("uniform", k)
@@ -137,7 +137,7 @@ class Experiment:
             table = tabulate(self.menus(k, rule))
         else:
             table = self._counted_rules().table(rule, k, keep_short=self.paper)
-        return banked(table, BANK, stream(self.seed, "banks")) if self.paper else table
+        return banked(table, BANK, stream(self.seed, "banks")) if self.paper and not fresh else table
 
     def keeps_everything(self, k: int, rule: str | MenuRule) -> bool:
         return k >= self.largest_degree and not callable(rule) and (self.paper or rule != "sim")
@@ -157,10 +157,17 @@ class Experiment:
         losses = tuple(Exact(1 - size / full) for size in kept)
         return Losses(Exact(full), losses, warnings=self._unmet_by_benchmark(choices))
 
-    def sampled(self, choices: Sequence[Choice], samples: int, *, ranking: bool = False) -> Losses:
-        """On profiles that the marginals have not seen. A choice's result does not depend on the other choices."""
+    def sampled(self, choices: Sequence[Choice], samples: int, *, ranking: bool = False, fresh: bool = False) -> Losses:
+        """On profiles that the marginals have not seen. A choice's result does not depend on the other choices.
+
+        With `fresh`, no bank is used even under the paper's protocol. A verdict needs that: all samples share one
+        bank, so their spread cannot show its noise.
+        """
         layout, met = self.layout, np.zeros(self.layout.states, bool)
-        menus = [None if self.keeps_everything(*each) else ColumnMenus(layout, self.table(*each)) for each in choices]
+        menus = [
+            None if self.keeps_everything(*each) else ColumnMenus(layout, self.table(*each, fresh=fresh))
+            for each in choices
+        ]
 
         def measure(batch: Batch) -> Counts:
             realized, key = Realizations(layout, batch.profiles, met), stream(batch.key, "menus")
@@ -191,11 +198,12 @@ class Experiment:
         def ratio(sums: list[int]) -> Sampled:
             own, own_squares, products = sums
             value = Fraction(own, total)
-            if self.paper:
+            if self.paper and not fresh:
                 spread = own_squares - Fraction(own**2, samples)
             else:
                 spread = own_squares - 2 * value * products + value**2 * squares
-            return Sampled(float(value), math.sqrt(spread * samples / (samples - 1)) / total, samples)
+            # One lost match is 1/E ν(G) of a sample.
+            return Sampled(float(value), math.sqrt(spread * samples / (samples - 1)) / total, samples, samples / total)
 
         full_se = math.sqrt((squares * samples - total**2) / (samples - 1)) / samples
         losses = (Exact(Fraction(0)) if each is None else ratio(row) for each, row in zip(menus, rest, strict=False))

@@ -1,7 +1,6 @@
 """Real numbers that are never wrong: a fraction while one is short enough, else an interval rounded outward."""
 
 import math
-import numbers
 import sys
 from collections.abc import Callable
 from decimal import Decimal
@@ -10,11 +9,13 @@ from functools import reduce
 from operator import add, mul, sub, truediv
 from typing import Any, TypeAlias
 
+import mpmath
 from mpmath import libmp
 
 from bounds.exponential import Ends, widened
-from bounds.quantity import Enclosed, Exact
-from bounds.rational import fraction_text, read_number
+from bounds.ordered import Ordered
+from bounds.quantity import Enclosed, Exact, Interval, Sampled
+from bounds.rational import Number, as_fraction, binary_ends, fraction_text, read_number
 from bounds.runtime.errors import InputError
 from bounds.verdict import UndecidedError as UndecidedError
 
@@ -28,47 +29,38 @@ MOST_EXPONENT_BITS = 128
 Real: TypeAlias = "Enclosure | Exact | Enclosed | Fraction | int | float | str"
 
 
-class Ordered:
-    """Comparisons that are true only when proved, false only when refuted, and raise otherwise."""
+class Rigorous(Ordered):
+    """What `Enclosure` and `Huge` share."""
 
     __slots__ = ()
 
     def _signs(self, other: Any) -> tuple[int, int]:
-        """The least and the greatest sign that self − other may have."""
         raise NotImplementedError
+
+    def _decide(self, other: object, relation: str, *accepted: int) -> Any:
+        return NotImplemented if isinstance(other, Sampled) else super()._decide(other, relation, *accepted)
 
     def _as_enclosure(self) -> "Enclosure | None":
         raise NotImplementedError
 
-    def _decide(self, other: object, relation: str, *accepted: int) -> bool:
-        least, greatest = self._signs(other)
-        answers = {sign in accepted for sign in range(least, greatest + 1)}
-        if len(answers) > 1:
-            raise UndecidedError(f"{self} {relation} {other} is undecided: the enclosures overlap")
-        return answers.pop()
+    def __hash__(self) -> int:
+        return id(self) if (exact := as_fraction(self)) is None else hash(exact)
 
-    def __lt__(self, other: object) -> bool:
-        return self._decide(other, "<", -1)
+    def __floor__(self) -> int:
+        return -(-enclose(self)).__ceil__()
 
-    def __le__(self, other: object) -> bool:
-        return self._decide(other, "≤", -1, 0)
+    def __ceil__(self) -> int:
+        if (whole := enclose(self).ceil().exact) is None:
+            raise UndecidedError(f"{self} is not known to its last whole digit; use its .low and .high")
+        return int(whole)
 
-    def __gt__(self, other: object) -> bool:
-        return self._decide(other, ">", 1)
+    def __trunc__(self) -> int:
+        return math.ceil(self) if enclose(self).value < 0 else math.floor(self)
 
-    def __ge__(self, other: object) -> bool:
-        return self._decide(other, "≥", 0, 1)
+    __int__ = __trunc__
 
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Ordered | Exact | Enclosed | numbers.Real | Decimal | str):
-            return NotImplemented
-        try:
-            return self._decide(other, "=", 0)
-        except InputError:
-            return NotImplemented
-
-    def __bool__(self) -> bool:
-        return self != 0
+    def __round__(self, digits: int | None = None) -> Any:
+        return round(float(self) if (exact := as_fraction(self)) is None else Exact(exact), digits)
 
     def latex(self) -> str:
         raise NotImplementedError
@@ -80,7 +72,7 @@ class Ordered:
         return str(self)
 
 
-class Enclosure(Ordered):
+class Enclosure(Rigorous):
     """A real number, exact or enclosed. Build one with `enclose`; `exact` is its fraction, or None."""
 
     __slots__ = ("_ends", "exact")
@@ -121,6 +113,10 @@ class Enclosure(Ordered):
     def quantity(self) -> Exact | Enclosed:
         return Enclosed(self.low, self.high) if self.exact is None else Exact(self.exact)
 
+    def interval(self, confidence: Number = 0.95) -> Interval:
+        """The bounds as floats, which hold at any confidence."""
+        return Interval(self.low, self.high)
+
     def to_json(self) -> dict[str, object]:
         return self.quantity.to_json() if self.fits_float else {"kind": self.kind, "value": None, "text": str(self)}
 
@@ -128,7 +124,7 @@ class Enclosure(Ordered):
         return self.value
 
     def _signs(self, other: Any) -> tuple[int, int]:
-        if isinstance(other, Ordered) and not isinstance(other, Enclosure):
+        if isinstance(other, Rigorous) and not isinstance(other, Enclosure):
             least, greatest = other._signs(self)
             return -greatest, -least
         other = enclose(other)
@@ -265,13 +261,32 @@ class Enclosure(Ordered):
         return rf"\left[{ends}\right]" if "," in ends else rf"{{\approx}}\,{ends}"
 
 
-def enclose(number: "Real | Ordered", place: str = "number") -> Enclosure:
-    """Any number as an enclosure. A float or a text is read as typed, so 0.1 is 1/10."""
+def enclose(number: "Real | Rigorous", place: str = "number") -> Enclosure:
+    """Turn any number into an enclosure.
+
+    Parameters
+    ----------
+    number
+        A Python float or a text is read as typed, so 0.1 is 1/10. A number of mpmath is taken at its exact binary
+        value, and an interval of mpmath or python-flint keeps its ends.
+    place
+        What an error message calls the number.
+
+    Returns
+    -------
+    Enclosure
+        Exact wherever the number is.
+
+    Examples
+    --------
+    >>> enclose(0.1) + 0.2 == 0.3, enclose(1).exp() < 2.72
+    (True, True)
+    """
     if isinstance(number, Enclosure):
         return number
     if type(number) is int and number.bit_length() <= BITS:
         return Enclosure((libmp.from_int(number),) * 2, Fraction(number))
-    if isinstance(number, Ordered):
+    if isinstance(number, Rigorous):
         # A `Huge`. Its text is rounded, and must not be read back as exact.
         if (plain := number._as_enclosure()) is None:
             raise InputError(f"{place}: {number} has too many digits for arithmetic; use its logarithm, .ln")
@@ -282,6 +297,15 @@ def enclose(number: "Real | Ordered", place: str = "number") -> Enclosure:
         number = number.exact
     elif isinstance(number, float) and math.isfinite(number):
         number = Fraction(str(number))
+    elif isinstance(number, Sampled):
+        raise InputError(
+            f"{place}: {number} is sampled, so nothing encloses it; use an end of its .interval(confidence)"
+        )
+    elif isinstance(number, type(mpmath.e)):
+        # A constant such as `mpmath.e` has no binary value until it is rounded.
+        return Enclosure((number.func(BITS, "f"), number.func(BITS, "c")))
+    elif (ends := binary_ends(number)) is not None and as_fraction(number) is None:
+        return Enclosure(ends)
     value = number if isinstance(number, Fraction) else read_number(number, place)
     shift = BITS + value.denominator.bit_length() - value.numerator.bit_length()
     whole, rest = divmod(value.numerator << max(shift, 0), value.denominator << max(-shift, 0))

@@ -1,15 +1,23 @@
 """Positive numbers with more digits than can be stored, known by an enclosure of their logarithm."""
 
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
-from bounds.enclosure import LN10, Enclosure, Ordered, Real, enclose, scientific_latex
+from bounds.enclosure import LN10, Enclosure, Real, Rigorous, enclose, scientific_latex
 
 # While |ln x| is below this, x itself is at hand too.
 MOST_PLAIN_LOG = enclose(2**64)
 
 
-class Huge(Ordered):
-    """A positive number, however large or small. It compares like an `Enclosure`."""
+def _on_plain(operation: Callable[[Any, Any], Any]) -> tuple[Callable[[Any, Any], Enclosure], ...]:
+    return lambda self, other: operation(enclose(self), other), lambda self, other: operation(other, enclose(self))
+
+
+class Huge(Rigorous):
+    """A positive number, however large or small. It compares like an `Enclosure`, and computes as its `plain`."""
 
     __slots__ = ("_plain", "ln")
 
@@ -29,6 +37,26 @@ class Huge(Ordered):
         if not abs(self.ln).surely_below(MOST_PLAIN_LOG):
             return None
         return self.ln.exp() if self._plain is None else self._plain
+
+    @property
+    def exact(self) -> Fraction | None:
+        return None if self._plain is None else self._plain.exact
+
+    def __float__(self) -> float:
+        plain = self.plain
+        return (math.inf if self.ln.low > 0 else 0.0) if plain is None else plain.value
+
+    __add__, __radd__ = _on_plain(operator.add)
+    __sub__, __rsub__ = _on_plain(operator.sub)
+    __mul__, __rmul__ = _on_plain(operator.mul)
+    __truediv__, __rtruediv__ = _on_plain(operator.truediv)
+    __pow__, __rpow__ = _on_plain(operator.pow)
+
+    def __neg__(self) -> Enclosure:
+        return -enclose(self)
+
+    def __abs__(self) -> "Huge":
+        return self
 
     @property
     def kind(self) -> str:

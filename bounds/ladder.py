@@ -36,7 +36,7 @@ class Level:
         if log10.fits_float:
             document["log10_inverse"] = log10.to_json()
         document["log10_log10_inverse"] = log10.log(10).to_json()
-        if self.b_small and self.separated:
+        if self.b_small is not None and self.separated is not None:
             document |= {"b_small": self.b_small.value, "separated": self.separated.value}
         return document
 

@@ -10,6 +10,14 @@ class UndecidedError(ArithmeticError):
 
 
 class Verdict(StrEnum):
+    """What is known about a statement. It is true only if it `holds`, so `assert verdict` checks it.
+
+    Examples
+    --------
+    >>> [verdict.value for verdict in Verdict if verdict]
+    ['proved', 'supported']
+    """
+
     PROVED = "proved"
     SUPPORTED = "supported"
     REFUTED = "refuted"
@@ -19,6 +27,9 @@ class Verdict(StrEnum):
     def holds(self) -> bool:
         """Proved, or supported by samples."""
         return self in (Verdict.PROVED, Verdict.SUPPORTED)
+
+    def __bool__(self) -> bool:
+        return self.holds
 
     @classmethod
     def exactly(cls, truth: bool) -> "Verdict":
@@ -41,12 +52,18 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """A statement under the paper's label, the verdict on it, and the numbers behind that verdict."""
+    """A statement under the paper's label, the verdict on it, and the numbers behind that verdict.
+
+    It is true only if its verdict holds, so `assert finding` checks it.
+    """
 
     id: str
     statement: str
     verdict: Verdict
     evidence: str
+
+    def __bool__(self) -> bool:
+        return self.verdict.holds
 
     def to_json(self) -> dict[str, object]:
         return {"id": self.id, "verdict": self.verdict.value, "statement": self.statement, "evidence": self.evidence}

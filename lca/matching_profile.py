@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
 
@@ -19,13 +19,15 @@ from lca.parameters import MatchingParameters
 from lca.profiles import QueryProfile, Trial, choose_watched, sampled_profile
 from lca.reads import MOST_WATCHED, Reads
 from lca.replay import matched_edges, perturbed_graph, require_domain
-from lca.tally import confidence, interval, trial_count
+from lca.tally import LOOKS, confidence, interval, trial_count
 
 TRIALS_BUDGET = 3e8
 # Some minutes.
 MAX_TRIAL_STEPS = 5 * 10**10
 # What Python adds to a stage, in steps.
 STAGE_OVERHEAD = 20_000
+
+RATIO_CLAIM = "E w(M) ≥ (1 − η) OPT"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,27 +49,35 @@ class MatchingProfile:
     def findings(self) -> tuple[Finding, ...]:
         return (*self._claims(), *self.queries.findings)
 
+    @property
+    def passed(self) -> bool:
+        """Whether no promised claim is refuted. The ratio is promised only at the paper's parameters."""
+        promised = (each for each in self.findings if self.parameters.guaranteed or each.statement != RATIO_CLAIM)
+        return all(each.verdict is not Verdict.REFUTED for each in promised)
+
     def _claims(self) -> Iterator[Finding]:
         parameters, queries = self.parameters, self.queries
         if parameters.eta is not None:
-            (low, high), goal = interval(self.ratio), 1 - parameters.eta
+            low, high, goal = interval(self.ratio)[0], interval(self.ratio, LOOKS)[1], 1 - parameters.eta
             short = high < goal and isinstance(self.optimum, Exact)
-            evidence = f"{self.ratio} against {short_text(goal)}{confidence(self.ratio)}"
-            evidence += "" if parameters.guaranteed else "; not promised at these parameters"
             verdict = Verdict.from_samples(surely_true=low >= goal, surely_false=short)
-            yield Finding("thm:prelim-matching(i)", "E w(M) ≥ (1 − η) OPT", verdict, evidence)
+            evidence = f"{self.ratio} against {short_text(goal)}{confidence(self.ratio, verdict)}"
+            evidence += "" if parameters.guaranteed else "; not promised at these parameters"
+            yield Finding("thm:prelim-matching(i)", RATIO_CLAIM, verdict, evidence)
         most, bound = max(queries.out_max, queries.in_worst.value), parameters.log10_query_bound
-        within = math.log10(most) <= bound
+        # No vertex has more readers than the graph has vertices.
+        fewest, many = (max(queries.out_max, min(end, queries.graph.vertices)) for end in interval(queries.in_worst))
         evidence = f"{most:,.0f} against {power_text(bound)}"
         if math.log10(queries.graph.vertices) <= bound:
             evidence += ", which exceeds the graph, so it could not fail here"
-        verdict = Verdict.from_samples(surely_true=within, surely_false=not within)
+        verdict = Verdict.from_samples(surely_true=math.log10(many) <= bound, surely_false=math.log10(fewest) > bound)
         yield Finding("thm:prelim-matching(i)", "R⁺, R⁻ ≤ the proof's bound for these stages", verdict, evidence)
 
     def to_json(self) -> dict[str, object]:
         return {
             **{name: getattr(self, name).to_json() for name in ("ratio", "weight", "optimum", "stages", "dropped")},
             **self.queries.to_json(),
+            "passed": self.passed,
             "guaranteed": self.parameters.guaranteed,
             "settings": self.parameters.to_json(),
             "claims": [finding.to_json() for finding in self.findings],
@@ -114,6 +124,7 @@ def measure_matching(
     steps, overhead = _cost(replayed(seed))
     trials = trial_count(trials, steps + overhead, budget=TRIALS_BUDGET, fewest=4)
     queries, means = sampled_profile(graph, watched, run, trials, seed, progress, steps > 2 * overhead)
+    means["weight"] = replace(means["weight"], jump=float(graph.weights.max(initial=0)))
     optimum = best_weight(graph, max(weights), progress)
     best = interval(optimum)[1]
     ratio = means["weight"].divided(best)[()] if best else Exact(Fraction(1))

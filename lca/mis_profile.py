@@ -27,6 +27,8 @@ TRIALS_BUDGET = 1.5e8
 # What Python adds to a trial, in steps; below a few times that, threads only get in each other's way.
 TRIAL_OVERHEAD = 10**5
 
+LOSS_CLAIM = "thm:prelim-mis(ii)"
+
 
 @dataclass(frozen=True, eq=False)
 class MisProfile:
@@ -48,11 +50,19 @@ class MisProfile:
     def findings(self) -> tuple[Finding, ...]:
         return self.claims + self.queries.findings
 
+    @property
+    def passed(self) -> bool:
+        """Whether no promised claim is refuted. The loss is promised only with the theorem's budget."""
+        enough = self.zeta is None or (self.budget or 0) >= mis_budget(self.zeta, self.queries.graph.max_degree)
+        promised = (each for each in self.findings if enough or each.id != LOSS_CLAIM)
+        return all(each.verdict is not Verdict.REFUTED for each in promised)
+
     def to_json(self) -> dict[str, object]:
         zeta = None if self.zeta is None else fraction_text(self.zeta)
         return {
             **{name: getattr(self, name).to_json() for name in ("density", "truncated", "lost", "calls_mean")},
             **self.queries.to_json(),
+            "passed": self.passed,
             "settings": {"zeta": zeta, "budget": self.budget, "assumed": {"C_mis": str(C_MIS)}},
             "claims": [finding.to_json() for finding in self.findings],
         }
@@ -121,12 +131,13 @@ def _loss_claim(
     lost, kept = means["lost"][()], means["output"][()]
     # |I| = |I_ζ| + lost. Its error is small beside that of the loss wherever the claim is close.
     whole = lost.exact + kept.exact if isinstance(lost, Exact) and isinstance(kept, Exact) else lost.value + kept.value
-    evidence = f"{lost} against {float(zeta * whole):,.2f} at ζ = {short_text(zeta)}{confidence(lost)}"
+    verdict = at_most(lost, zeta * whole)
+    evidence = f"{lost} against {float(zeta * whole):,.2f} at ζ = {short_text(zeta)}{confidence(lost, verdict)}"
     if not means["truncated"].mean:
         evidence += "; no query was truncated"
     if budget < enough:
         evidence += f"; the theorem needs a budget of {size_text(enough)}"
-    yield Finding("thm:prelim-mis(ii)", "E|I − I_ζ| ≤ ζ E|I|", at_most(lost, zeta * whole), evidence)
+    yield Finding(LOSS_CLAIM, "E|I − I_ζ| ≤ ζ E|I|", verdict, evidence)
 
 
 def _query_claims(queries: QueryProfile, budget: int | None, calls: Quantity) -> Iterator[Finding]:
@@ -138,10 +149,10 @@ def _query_claims(queries: QueryProfile, budget: int | None, calls: Quantity) ->
         yield Finding("thm:prelim-mis(iii)", "R⁺ ≤ (Δ + 1) · budget", verdict, evidence)
     bound = Fraction((degree + 1) * (degree + 2), 2)
     where = "" if queries.exact else " at the vertex that looked worst,"
-    evidence = f"{queries.in_worst}{where} against {size_text(int(bound))}{confidence(queries.in_worst)}"
-    yield Finding("thm:prelim-mis(iv)", "R⁻ ≤ (Δ + 1)(1 + Δ/2)", at_most(queries.in_worst, bound), evidence)
+    verdict = at_most(queries.in_worst, bound)
+    evidence = f"{queries.in_worst}{where} against {size_text(int(bound))}{confidence(queries.in_worst, verdict)}"
+    yield Finding("thm:prelim-mis(iv)", "R⁻ ≤ (Δ + 1)(1 + Δ/2)", verdict, evidence)
     bound = Fraction(graph.edges, graph.vertices)
-    verdict, evidence = at_most(calls, bound), f"{calls} against {float(bound):.4f}{confidence(calls)}"
-    if verdict is Verdict.UNDECIDED:
-        evidence += "; the samples cannot tell them apart"
+    verdict = at_most(calls, bound)
+    evidence = f"{calls} against {float(bound):.4f}{confidence(calls, verdict)}"
     yield Finding("thm:prelim-mis, proof", "mean calls ≤ edges/vertices", verdict, evidence)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from bounds.margins import margin_of_error
 from bounds.quantity import Quantity
 from bounds.runtime.errors import InputError
 from bounds.runtime.jit import Flags, Ints
@@ -16,7 +17,7 @@ from bounds.runtime.threads import in_order
 from bounds.verdict import Finding, Verdict
 from lca.graph import Graph
 from lca.reads import MOST_WATCHED, Reads, unpacked
-from lca.tally import CONFIDENCE, Measures, Table, at_most, confidence, exact_means, interval, quantile, sampled_means
+from lca.tally import CONFIDENCE, RISK, Measures, Table, at_most, confidence, exact_means, interval, sampled_means
 from lca.variance import covariance_of, top_eigenvalue, variance_of, worst_direction
 
 # A covariance is at most 1/4, so a wider margin than this tests nothing.
@@ -68,14 +69,20 @@ class QueryProfile:
         scope = "" if len(self.watched) == self.graph.vertices else f", on {len(self.watched)} watched vertices"
 
         def within_product(label: str, statement: str, found: Quantity) -> Finding:
-            evidence = f"{found} against {self.out_max * self.in_worst.value:,.2f}{scope}{confidence(found)}"
-            return Finding(label, statement, at_most(found, product, bound_is_low=not self.exact), evidence)
+            verdict = at_most(found, product, bound_is_low=not self.exact)
+            evidence = f"{found} against {self.out_max * self.in_worst.value:,.2f}{scope}{confidence(found, verdict)}"
+            return Finding(label, statement, verdict, evidence)
 
         return (
             within_product("eq:prelim-delta-sum", "Σ δ(u, u′) ≤ R⁺ R⁻", self.overlap_worst),
             self._covariance_finding(scope),
             within_product("eq:prelim-fixed-variance", "Var(Σ a X) ≤ R⁺ R⁻ Σ a²", self.variance_ratio),
         )
+
+    @property
+    def passed(self) -> bool:
+        """Whether no claim is refuted."""
+        return all(each.verdict is not Verdict.REFUTED for each in self.findings)
 
     def _covariance_finding(self, scope: str) -> Finding:
         claim, pairs = ("eq:prelim-cov-delta", "|Cov(X_u, X_u′)| ≤ δ(u, u′)"), np.triu_indices(len(self.watched), 1)
@@ -84,8 +91,8 @@ class QueryProfile:
         if self.covariance.exact is not None and self.overlap.exact is not None:
             worst = (abs(self.covariance.exact) - self.overlap.exact)[pairs].max()
             return Finding(*claim, Verdict.exactly(worst <= 0), f"the largest |Cov| − δ is {float(worst):.4f}{scope}")
-        excess, spread = (abs(self.covariance.mean) - self.overlap.mean)[pairs], quantile(self.trials, len(pairs[0]))
-        margin = spread * (self.covariance.se + self.overlap.se)[pairs] + spread**2 / (4 * self.trials)
+        excess, se = (abs(self.covariance.mean) - self.overlap.mean)[pairs], self.covariance.se + self.overlap.se
+        margin = margin_of_error(se[pairs], self.trials, RISK / (2 * len(excess)), 1.0)
         room = float((excess + margin).max())
         verdict = Verdict.from_samples(surely_true=room <= USEFUL_MARGIN, surely_false=bool((excess > margin).any()))
         if verdict is Verdict.UNDECIDED:

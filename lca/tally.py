@@ -1,6 +1,5 @@
 """Means over dictionaries: exact over all of them, or sampled."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.special import stdtrit
 
 from bounds.quantity import Enclosed, Exact, Quantity, Sampled
 from bounds.rational import read_whole, size_text
@@ -19,8 +17,6 @@ from bounds.verdict import Verdict
 # The chance that one sampled verdict is wrong.
 RISK = 0.01
 CONFIDENCE = f"{1 - RISK:.0%} confidence"
-# Fewer samples than this can all agree by luck: 2⁻⁸ is below the risk.
-FEWEST_EQUAL = 8
 # Some bounds are met with equality, and would be refuted once in 200 runs. A refutation must survive this many looks.
 LOOKS = 1000
 # Steps in all the trials of one measurement: about an hour.
@@ -31,12 +27,16 @@ Measures = Mapping[str, ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """An array of quantities: `table[i]` or `table[i, j]` is one. `exact` holds fractions, or is None if sampled."""
+    """An array of quantities: `table[i]` or `table[i, j]` is one. `exact` holds fractions, or is None if sampled.
+
+    `jump` is what one rare event, such as one more read or one lost edge, changes in a trial.
+    """
 
     mean: Floats
     se: Floats
     samples: int
     exact: NDArray[Any] | None = None
+    jump: float = 1.0
 
     @classmethod
     def of_fractions(cls, exact: NDArray[Any], outcomes: int) -> "Table":
@@ -45,7 +45,7 @@ class Table:
     def __getitem__(self, index: int | tuple[int, ...]) -> Quantity:
         if self.exact is not None:
             return Exact(self.exact[index])
-        return Sampled(float(self.mean[index]), float(self.se[index]), self.samples)
+        return Sampled(float(self.mean[index]), float(self.se[index]), self.samples, self.jump)
 
     def __len__(self) -> int:
         return len(self.mean)
@@ -53,12 +53,12 @@ class Table:
     def divided(self, by: float | Fraction) -> "Table":
         if self.exact is not None:
             return Table.of_fractions(np.asarray(self.exact / Fraction(by)), self.samples)
-        return Table(np.asarray(self.mean / float(by)), np.asarray(self.se / float(by)), self.samples)
+        mean, se = np.asarray(self.mean / float(by)), np.asarray(self.se / float(by))
+        return Table(mean, se, self.samples, jump=self.jump / float(by))
 
     def first(self, count: int) -> "Table":
-        return Table(
-            self.mean[:count], self.se[:count], self.samples, None if self.exact is None else self.exact[:count]
-        )
+        exact = None if self.exact is None else self.exact[:count]
+        return Table(self.mean[:count], self.se[:count], self.samples, exact, self.jump)
 
     def largest(self) -> int:
         return int(np.argmax(self.mean if self.exact is None else self.exact))
@@ -114,21 +114,12 @@ def trial_count(given: int | None, cost: float, *, budget: float, fewest: int, m
     return trials
 
 
-def quantile(samples: int, comparisons: int = 1) -> float:
-    """How many standard errors make an interval, if this many intervals must hold at once."""
-    return -float(stdtrit(max(samples - 1, 1), RISK / (2 * comparisons)))
-
-
-def _agrees_by_luck(quantity: Sampled) -> bool:
-    return quantity.samples < FEWEST_EQUAL and quantity.se <= 1e-12 * abs(quantity.value)
-
-
-def confidence(quantity: Quantity) -> str:
+def confidence(quantity: Quantity, verdict: Verdict) -> str:
     """The end of a sentence of evidence that rests on the quantity's `interval`."""
     if not isinstance(quantity, Sampled):
         return ""
-    if _agrees_by_luck(quantity):
-        return f", but {quantity.samples} trials can agree by luck; run at least {FEWEST_EQUAL}"
+    if verdict is Verdict.UNDECIDED:
+        return f"; {quantity.samples:,} trials cannot tell at {CONFIDENCE}"
     return f", at {CONFIDENCE}"
 
 
@@ -137,7 +128,7 @@ def interval(quantity: Quantity, comparisons: int = 1) -> tuple[float | Fraction
         return quantity.exact, quantity.exact
     if isinstance(quantity, Enclosed):
         return quantity.low, quantity.high
-    margin = math.inf if _agrees_by_luck(quantity) else quantile(quantity.samples, comparisons) * quantity.se
+    margin = quantity.margin(RISK / (2 * comparisons))
     return quantity.value - margin, quantity.value + margin
 
 

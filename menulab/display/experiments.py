@@ -52,8 +52,8 @@ def loss_report(result: "LossReport") -> Iterator[Part]:
     headers = ["rule", ">k", ">loss", *[">lead over RANKING"] * bool(result.ranking), *[">best rule"] * bounded]
     rows = []
     for row in result.rows:
-        rows.append([row.rule, f"{row.k:,}", _loss(row.loss), *([str(row.lead)] if row.lead else [])])
-        if row.lower_bound and row.upper_bound:
+        rows.append([row.rule, f"{row.k:,}", _loss(row.loss), *([str(row.lead)] if row.lead is not None else [])])
+        if row.lower_bound is not None and row.upper_bound is not None:
             rows[-1].append(_proved_range(row.lower_bound, row.upper_bound))
     yield from table("Loss, 1 − E ν(H)/E ν(G)", headers, rows)
     sure = f"with {100 * result.confidence:g}% confidence"
@@ -191,7 +191,7 @@ def sweep(result: "Sweep") -> Iterator[Part]:
     rows = (
         (
             *("" if row.settings[name] is None else str(row.settings[name]) for name in names),
-            _loss(row.loss) if row.loss else "failed",
+            "failed" if row.loss is None else _loss(row.loss),
         )
         for row in result.rows[:MOST_SWEEP_ROWS]
     )

@@ -121,7 +121,7 @@ def test_luck_does_not_refute_a_bound_that_is_met_with_equality():
     found = [mis("cycle:n=9", trials=2, seed=seed) for seed in range(30)]
     assert any(each.calls_mean.se == 0 and each.calls_mean.value > 1 for each in found)
     assert {each.claims[-1].verdict for each in found} == {Verdict.UNDECIDED}
-    verdicts = [at_most(Sampled(value, 0.01, 1000), 1) for value in (0.97, 1.03, 1.05)]
+    verdicts = [at_most(Sampled(value, 0.01, 1000, jump=0.01), 1) for value in (0.97, 1.03, 1.05)]
     assert verdicts == [Verdict.SUPPORTED, Verdict.UNDECIDED, Verdict.REFUTED]
 
 

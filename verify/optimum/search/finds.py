@@ -33,7 +33,7 @@ class Find:
             "alpha": self.best and self.best.alpha.to_json(),
             "best_loss": self.best and self.best.loss.to_json(),
             "optimality": self.best and self.best.optimality.value,
-            "rule_loss": self.rule_loss and self.rule_loss.to_json(),
+            "rule_loss": None if self.rule_loss is None else self.rule_loss.to_json(),
             "step": self.step,
             "file": self.file and str(self.file),
             "instance": instance_to_json(self.instance),
