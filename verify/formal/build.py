@@ -64,14 +64,29 @@ THEOREMS = (
         "every rule with (D1) and (D2) keeps 1 − ε of its benchmark once k ≥ (2 + 1/e)/ε³",
     ),
     FormalTheorem(
+        "Corollaries.least_menu_size",
+        "CorollaryStatement.LeastMenuSize",
+        "in fact k ≥ (2 + 1/e)(1 − ε)/ε³ is enough, which is 2,344,201 at ε = 1%",
+    ),
+    FormalTheorem(
+        "Corollaries.status_product",
+        "CorollaryStatement.StatusProduct",
+        "the paper's thm:status-product, with C = 2 and ε₀ = 1",
+    ),
+    FormalTheorem(
+        "Corollaries.model_is_sound",
+        "CorollaryStatement.ModelIsSound",
+        "the model's laws add up to 1, no rule beats the optimum, and a benchmark attains it",
+    ),
+    FormalTheorem(
         "Corollaries.derived_rules_exist",
         "CorollaryStatement.DerivedRulesExist",
-        "every benchmark has such a rule, of every size",
+        "every benchmark has a rule with (D1) and (D2), of every size",
     ),
     FormalTheorem(
         "Corollaries.sparsifier_exists",
         "CorollaryStatement.SparsifierExists",
-        "so on every instance some rule of that size keeps 1 − ε of the optimum",
+        "every instance has a rule that keeps 1 − ε of the optimum once k ≥ (2 + 1/e)/ε³",
     ),
     FormalTheorem(
         "Exponent.exponent_half",
@@ -82,6 +97,31 @@ THEOREMS = (
         "Exponent.conjecture_false",
         "LowerStatement.ConjectureFalse",
         "so the worst loss is not O(1/k)",
+    ),
+    FormalTheorem(
+        "HubLower.needy_lower",
+        "HubStatement.NeedyLower",
+        "the paper's thm:needy-lower, for every number of hubs",
+    ),
+    FormalTheorem(
+        "HubLimits.needy_limit",
+        "HubStatement.NeedyLimit",
+        "its consequence: the worst loss is at least k^k/(k + 1)^(k + 1)",
+    ),
+    FormalTheorem(
+        "UniformMenus.hub_upper",
+        "HubStatement.HubUpper",
+        "the paper's prop:hub-upper: on hub instances uniform menus lose at most 1/(k + 1)",
+    ),
+    FormalTheorem(
+        "HubLower.rare_hub_lower",
+        "HubStatement.RareHubLower",
+        "the rare-hub bound, in its real and its whole-number form",
+    ),
+    FormalTheorem(
+        "HubLimits.rare_hub_limit",
+        "HubStatement.RareHubLimit",
+        "its consequence: the worst loss is at least 1/(ek)",
     ),
 )
 

@@ -1,5 +1,5 @@
 (* The outcome law is a product law. Its states follow the profile law. *)
-Require Import Sums ProductLaw.
+Require Import Sums ProductLaw Matchings LowerStatement.
 Set Implicit Arguments. Unset Strict Implicit.
 
 Section Outcomes.
@@ -57,6 +57,9 @@ Proof.
 rewrite two_stage; apply: ExE => tau; rewrite -[RHS](ExC (law_distribution (fun i => dD i (tau i)))).
 by apply: ExE => S; congr f; apply/ffunP => i; rewrite !ffunE.
 Qed.
+(* E nu(H) is nonnegative. *)
+Lemma menu_value_ge0 : 0 <= menu_value p D.
+Proof. by apply: (Ex_ge0 dE) => X; apply: pos_INR. Qed.
 End Outcomes.
 
 Lemma menu_allowed (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) k D :
@@ -65,4 +68,29 @@ Lemma menu_allowed (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V
 Proof.
 move=> hD X i pos; apply: (hD i _).2; case: ((hD i (X i).1).1.1 (X i).2) => // e.
 by move: pos; rewrite /law (bigD1 i) //= {1}/pair_law -e; lra.
+Qed.
+
+(* So H is a subgraph of G. *)
+Lemma retained_subgraph (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) k D :
+  is_menu_rule Gamma k D -> forall X, 0 < law (pair_law p D) X -> retained X \subset realised Gamma (states X).
+Proof.
+move=> hD X pos; apply/subsetP => e; rewrite inE => /(subsetP (menu_allowed hD e.1 pos).1).
+by rewrite !inE ffunE.
+Qed.
+
+(* So no rule beats the optimum. *)
+Lemma menu_value_le_optimum (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) k D :
+  is_instance p -> is_menu_rule Gamma k D -> menu_value p D <= optimum p Gamma.
+Proof.
+move=> dp hD; have dD i t := (hD i t).1.
+rewrite -[optimum _ _](states_law p dD (fun tau => INR (nu (realised Gamma tau)))).
+apply: (Ex_le_pos (law_distribution (pair_law_distribution dp dD))) => X /(retained_subgraph hD) sub.
+exact/leR/nu_mono.
+Qed.
+
+(* To lose more than eps is to lose more than anything smaller. *)
+Lemma loses_less k eps eps' : eps' <= eps -> every_rule_loses k eps -> every_rule_loses k eps'.
+Proof.
+move=> le [I [T [V [p [Gamma [dp [pos h]]]]]]]; exists I, T, V, p, Gamma.
+by split=> //; split=> // D /h; nra.
 Qed.

@@ -76,4 +76,24 @@ rewrite big_cons -IH -(indep (df j)) => [|X Y e]; first by apply: ExE => X; rewr
 apply: eq_big_seq => j' j's; apply: df => i a; apply: e; apply: contra js => a'.
 by rewrite (dis _ _ _ a' a).
 Qed.
+
+(* Functions of different coordinates are independent. *)
+Lemma indep_coordinates (J : finType) (c : J -> I) (h : J -> K -> R) : injective c ->
+  E (fun X => \prod_j h j (X (c j))) = \prod_j Ex (pi (c j)) (h j).
+Proof.
+move=> inj; rewrite (@indep_prod _ (fun j => pred1 (c j))).
+- by apply: eq_bigr => j _; rewrite marginal.
+- by move=> j j' i /eqP-> /eqP/inj.
+- by move=> j X Y e; rewrite e /=.
+Qed.
+
+(* The variances of independent terms add. *)
+Lemma variance_sum (h : I -> K -> R) : (forall i, Ex (pi i) (h i) = 0) ->
+  E (fun X => (\sum_i h i (X i)) * (\sum_i h i (X i))) = \sum_i Ex (pi i) (fun a => h i a * h i a).
+Proof.
+move=> centred; under ExE do rewrite -sumZr.
+rewrite Ex_sum; apply: sumE => i; under ExE do rewrite -sumZ.
+rewrite Ex_sum (@sum_one _ i) => [|j ne]; first exact: (marginal i (fun a => h i a * h i a)).
+by rewrite indep1 ?centred ?Rmult_0_l // => X Y e; rewrite e.
+Qed.
 End Prod.

@@ -1,12 +1,6 @@
 (* The choice of parameters, and the two theorems of LowerStatement.v. *)
-Require Import Sums Coins Gadget GadgetLoss Sphere LowerStatement.
+Require Import Sums Outcomes Coins Gadget GadgetLoss Sphere LowerStatement.
 Set Implicit Arguments. Unset Strict Implicit.
-
-Lemma loses_less k eps eps' : eps' <= eps -> every_rule_loses k eps -> every_rule_loses k eps'.
-Proof.
-move=> le [I [T [V [p [Gamma [dp [pos h]]]]]]]; exists I, T, V, p, Gamma.
-by split=> //; split=> // D /h; nra.
-Qed.
 
 Lemma share_lost C N q good gates k opt val : 2 <= C -> 0 < N -> 0 <= k -> 0 < opt ->
   1 / 2 <= N * q -> N <= C ^ 5 * good -> gates <= N * C ^ 7 -> k * C ^ 14 <= N * N ->

@@ -65,9 +65,7 @@ Lemma loss_at X : 0 < law pi X ->
   \sum_s ind (s \in Good) * (ind (all_show s X) * (gain s X - missed s X))
     <= INR (nu (realised Gamma (states X))) - INR (nu (retained X)).
 Proof.
-move=> pos; have sub : retained X \subset realised Gamma (states X).
-  apply/subsetP => e; rewrite inE => /(subsetP (menu_allowed hD e.1 pos).1).
-  by rewrite !inE ffunE.
+move=> /(retained_subgraph hD) sub.
 case: (pickP (fun s => (s \in Good) && all_show s X)) => [s /andP[gs ag]|no]; last first.
   rewrite sum0 => [|s]; first by have := leR (nu_mono sub); lra.
   by have := no s; case: (s \in Good); case: (all_show s X) => //= _; ring.

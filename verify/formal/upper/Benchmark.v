@@ -58,6 +58,9 @@ under [RHS]eq_bigr do (rewrite sumC; under eq_bigr do rewrite sum_x).
 rewrite pair_bigA -Ex_sum; apply: ExE => tau; rewrite -Ex_sum; apply: ExE => M.
 by rewrite -sum_card; apply: sumE => -[].
 Qed.
+(* Z is nonnegative. *)
+Lemma benchmark_value_ge0 : 0 <= benchmark_value p B.
+Proof. by rewrite x_total; do 3!apply: sum_ge0 => ?; apply: x_ge0. Qed.
 
 Variable D : I -> T -> {set V} -> R.
 Hypothesis dD : forall i t, distribution (D i t).

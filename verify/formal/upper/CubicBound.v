@@ -2,24 +2,33 @@
 Require Import Sums ProductLaw Outcomes Inequalities Scheme Benchmark.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Lemma epsilon_form k c Z Val eps : 0 < c -> 0 <= Val -> 0 <= Z -> 0 < eps -> c / eps ^ 3 <= k ->
+(* The cubic inequality, solved for k. *)
+Lemma epsilon_form k c Z Val eps : 0 < c -> 0 <= Val -> 0 <= Z -> 0 < eps -> c * (1 - eps) / eps ^ 3 <= k ->
   k * (Z - Val) ^ 3 <= c * Val * Z ^ 2 -> (1 - eps) * Z <= Val.
 Proof.
 move=> c0 V0 Z0 e0 hk h; apply: Rnot_lt_le => lt; have VZ : Val < Z by nra.
 have e3 : 0 < eps ^ 3 by apply: pow_lt.
-have k0 : 0 < c / eps ^ 3 by apply: Rdiv_lt_0_compat.
-have : c / eps ^ 3 * (eps * Z) ^ 3 <= k * (Z - Val) ^ 3.
+have e1 : 0 < 1 - eps by nra.
+have k0 : 0 < c * (1 - eps) / eps ^ 3 by apply: Rdiv_lt_0_compat; nra.
+have : c * (1 - eps) / eps ^ 3 * (eps * Z) ^ 3 <= k * (Z - Val) ^ 3.
   by apply: Rmult_le_compat; [lra | apply: pow_le; nra | | apply: pow_incr; nra].
-have -> : c / eps ^ 3 * (eps * Z) ^ 3 = c * Z * Z ^ 2 by field; lra.
-have : c * Val * Z ^ 2 < c * Z * Z ^ 2 by apply: Rmult_lt_compat_r; nra.
+have -> : c * (1 - eps) / eps ^ 3 * (eps * Z) ^ 3 = c * ((1 - eps) * Z) * Z ^ 2 by field; lra.
+have : c * Val * Z ^ 2 < c * ((1 - eps) * Z) * Z ^ 2 by apply: Rmult_lt_compat_r; nra.
 by lra.
+Qed.
+
+(* 1/e lies between 0 and 1. *)
+Lemma inverse_e : 0 < 1 / exp 1 < 1.
+Proof.
+have := exp_ineq1_le 1 => e2; have : 1 / exp 1 * exp 1 = 1 by field; lra.
+by nra.
 Qed.
 
 Theorem theorem1 : Theorem1.
 Proof.
 move=> I T V p Gamma B k D dp hB hD d1 d2 Z Val c.
 have dD i t := (hD i t).1.
-have la0 : 0 < 1 / exp 1 by apply: Rdiv_lt_0_compat; [lra | apply: exp_pos].
+have [la0 _] := inverse_e.
 have r01 i t v : 0 <= inclusion (D i t) v <= 1 by apply: Pr01.
 have out i t v (E : {set V} -> bool) : v \notin Gamma i t -> (forall S, E S -> v \in S) -> Pr (D i t) E = 0.
   move=> no h; rewrite -(ExC (dD i t) 0); apply: ExE_pos => // S /(hD i t).2[/subsetP sub _].
@@ -38,9 +47,9 @@ have main : INR k * (Z - Val) ^ 3 <= c * Val * Z ^ 2.
   exact: d2.
 have c0 : 0 < c by rewrite /c; lra.
 have form eps : 0 < eps -> c / eps ^ 3 <= INR k -> (1 - eps) * Z <= Val.
-  move=> e0 hk; apply: epsilon_form e0 hk main => //.
-    by apply: (Ex_ge0 (law_distribution (pair_law_distribution dp dD))) => X; apply: pos_INR.
-  by rewrite /Z x_total; do 3!apply: sum_ge0 => ?; apply: (x_ge0 dp hB).
+  move=> e0 hk; apply: (epsilon_form c0 (menu_value_ge0 dp dD) (benchmark_value_ge0 dp hB) e0 _ main).
+  apply: Rle_trans hk; apply: Rmult_le_compat_r; last nra.
+  by left; apply/Rinv_0_lt_compat/pow_lt.
 do 2!split=> //; move=> k0; apply: form; first exact: exp_pos.
 rewrite -Rpower_pow; last exact: exp_pos.
 rewrite Rpower_mult (_ : 1 / 3 * INR 3 = 1); last by rewrite /=; field.
