@@ -32,6 +32,7 @@ notebooks: .venv/installed-notebooks
 benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.commands $(DATA)
 	$(BIN)/python -m benchmarks.witness_kernel $(DATA)
+	$(BIN)/python -m benchmarks.matchers $(DATA)
 	$(BIN)/python -m benchmarks.random_witnesses
 	$(BIN)/python -m benchmarks.experiments $(DATA)
 	$(BIN)/python -m benchmarks.proof_numbers

@@ -1,4 +1,8 @@
-"""Maximum matching by Hopcroft–Karp."""
+"""Maximum matching by Hopcroft–Karp, on plain lists of neighbours.
+
+`arrivals.bit_matching` finds the same matchings on bit sets. Both stay: that one is the faster on large graphs, and
+this one on the millions of tiny ones that exact results list. `benchmarks/matchers.py` compares them.
+"""
 
 import numpy as np
 

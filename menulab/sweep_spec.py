@@ -20,8 +20,9 @@ from arrivals.sources import load
 from bounds.rational import read_whole
 from bounds.runtime.errors import InputError, TooLargeError, look_up, quoted
 from bounds.runtime.progress import Progress
-from bounds.runtime.text import read_text
 from menulab.loss_settings import Sampling, read_rules, read_sizes
+from menulab_base.reading.options import DataFile
+from menulab_base.reading.text import read_text
 
 VERSION = 1
 MAX_CELLS = 100_000
@@ -39,6 +40,8 @@ KEYS = (
     "k",
     "rule",
 )
+# How a grid's files are read. They take one value each, and a cell knows them by the instance that they give.
+READING_KEYS = ("format", "columns", "header")
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -86,17 +89,16 @@ def read_spec(spec: str | os.PathLike[str] | Mapping[str, Any], seed: int, progr
     if not isinstance(grids, list) or not grids or not all(isinstance(grid, Mapping) for grid in grids):
         raise InputError(f"{name}: grid is not a list of tables; start each with [[grid]]")
     places = [name if len(grids) == 1 else f"{name}, grid {number}" for number in range(1, len(grids) + 1)]
-    axes = [
-        _axes({"seed": seed, "rule": "varopt", **document, **grid}, place)
-        for grid, place in zip(grids, places, strict=True)
-    ]
+    grids = [{"seed": seed, "rule": "varopt", **document, **grid} for grid in grids]
+    axes = [_axes(dict(grid), place) for grid, place in zip(grids, places, strict=True)]
     if (cells := sum(math.prod(map(len, each.values())) for each in axes)) > MAX_CELLS:
         raise TooLargeError(f"{name}: its {cells:,} cells are past the limit of {MAX_CELLS:,}; split the sweep")
-    subjects: dict[tuple[str, int | None, str | None], Subject] = {}
+    subjects: dict[object, Subject] = {}
     jobs: dict[Job, None] = {}
-    for each, place in zip(axes, places, strict=True):
+    for grid, each, place in zip(grids, axes, places, strict=True):
+        reading = {key: grid[key] for key in READING_KEYS if key in grid}
         try:
-            for job in _jobs(each, folder, subjects):
+            for job in _jobs(each, folder, reading, subjects, progress):
                 jobs.setdefault(job)
                 progress("reading the sweep", len(jobs), cells)
         except InputError as error:
@@ -121,10 +123,10 @@ def _axes(grid: dict[str, Any], place: str) -> dict[str, list[Any]]:
         raise InputError(f"{place}: vary is not a table; start it with [vary]")
     grid = {str(key).replace("-", "_"): value for key, value in grid.items()}
     for key in grid:
-        if key not in KEYS:
-            close = "".join(f" (did you mean {each}?)" for each in difflib.get_close_matches(key.lower(), KEYS, 1))
+        if key not in (known := (*KEYS, *READING_KEYS)):
+            close = "".join(f" (did you mean {each}?)" for each in difflib.get_close_matches(key.lower(), known, 1))
             raise InputError(
-                f"{place}: the key {quoted(key)} is not known{close}; choose from {', '.join(KEYS)}, vary, grid"
+                f"{place}: the key {quoted(key)} is not known{close}; choose from {', '.join(known)}, vary, grid"
             )
     for key in variables:
         if key in KEYS:
@@ -154,7 +156,11 @@ def _axes(grid: dict[str, Any], place: str) -> dict[str, list[Any]]:
 
 
 def _jobs(
-    axes: dict[str, list[Any]], folder: Path, subjects: dict[tuple[str, int | None, str | None], Subject]
+    axes: dict[str, list[Any]],
+    folder: Path,
+    reading: dict[str, Any],
+    subjects: dict[object, Subject],
+    progress: Progress,
 ) -> Iterator[Job]:
     for values in itertools.product(*axes.values()):
         cell = dict(zip(axes, values, strict=True))
@@ -162,25 +168,23 @@ def _jobs(
         source = "".join(str(cell[part]) if index % 2 else part for index, part in enumerate(parts))
         arrivals = read_whole(cell["arrivals"], "arrivals") if "arrivals" in cell else None
         presence = str(read_probability(cell["presence"], "presence").value) if "presence" in cell else None
-        if (source, arrivals, presence) not in subjects:
-            subjects[source, arrivals, presence] = _subject(source, arrivals, presence, folder)
+        if (asked := (source, arrivals, presence, repr(reading))) not in subjects:
+            subjects[asked] = _subject(source, arrivals, presence, DataFile(folder / source, **reading), progress)
         if "benchmark" in cell:
             look_up("benchmark", cell["benchmark"], dict.fromkeys(["uniform", *SAMPLED_BENCHMARKS]))
         sampling = Sampling(**{key: cell[key] for key in Sampling.__dataclass_fields__ if key in cell})
         variables = tuple((name, str(cell[name])) for name in parts[1::2] if name not in KEYS)
-        yield Job(
-            subjects[source, arrivals, presence], sampling, read_rule(cell["rule"], cell["k"]), cell["rule"], variables
-        )
+        yield Job(subjects[asked], sampling, read_rule(cell["rule"], cell["k"]), cell["rule"], variables)
 
 
-def _subject(source: str, arrivals: int | None, presence: str | None, folder: Path) -> Subject:
+def _subject(source: str, arrivals: int | None, presence: str | None, file: DataFile, progress: Progress) -> Subject:
     name = source.partition(":")[0]
-    if not os.path.isfile(folder / source) and (name in FAMILIES or re.match(r"[a-z_-]{2,}:", source)):
+    if not os.path.isfile(file) and (name in FAMILIES or re.match(r"[a-z_-]{2,}:", source)):
         if arrivals is not None or presence is not None:
             raise InputError(f"{source}: arrivals and presence apply to type graphs only; give them a [[grid]]")
         settings = ",".join(f"{key}={value}" for key, value in sorted(read_family(source)[1].items()))
         return Subject(source, None, None, f"{name}:{settings}", None)
-    instance = load(folder / source, arrivals=arrivals, presence=presence)
+    instance = load(file, arrivals=arrivals, presence=presence, progress=progress)
     content = [
         (a.count, [(hex(s.probability.numerator), hex(s.probability.denominator), s.neighbours) for s in a.states])
         for a in instance.arrivals

@@ -16,7 +16,8 @@ from menulab.cell_store import CellStore, read_quantity
 from menulab.loss_settings import read_threads
 from menulab.progress_bar import reporting
 from menulab.spreadsheet import QUANTITY_COLUMNS, Value, columns_of, write_csv
-from menulab.sweep_runners import Outcome, run_locally, run_on_dask
+from menulab.sweep_cluster import run_on_dask
+from menulab.sweep_runners import Outcome, run_locally
 from menulab.sweep_spec import Job, read_spec
 
 __all__ = ["Sweep", "SweepRow", "sweep"]
@@ -26,28 +27,61 @@ TABLE = "sweep.csv"
 
 @dataclass(frozen=True)
 class SweepRow:
-    """One cell: its settings, and its result or the reason why it has none."""
+    """One cell: its settings, and its result or the reason why it has none.
+
+    Parameters
+    ----------
+    settings
+        The cell's value of each key and variable of the grid.
+    full
+        E ν(G), the expected size of a maximum matching without menus.
+    loss
+        The share of `full` that the menus lose.
+    warnings
+        What to know before trusting the loss.
+    error
+        Why the cell was refused. `full` and `loss` are then None.
+    read_as
+        How the source was read, if it is a file.
+    """
 
     settings: Mapping[str, Value]
     full: Quantity | None
     loss: Quantity | None
     warnings: tuple[str, ...] = ()
     error: str | None = None
+    read_as: str | None = None
 
     def to_json(self) -> dict[str, object]:
-        quantities = {"full": self.full and self.full.to_json(), "loss": self.loss and self.loss.to_json()}
-        return {**self.settings, **quantities, "warnings": list(self.warnings), "error": self.error}
+        """The settings, then the other fields under their own names."""
+        return {
+            **self.settings,
+            "full": None if self.full is None else self.full.to_json(),
+            "loss": None if self.loss is None else self.loss.to_json(),
+            "warnings": list(self.warnings),
+            "error": self.error,
+            "read_as": self.read_as,
+        }
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """The cells in the order of the grid, and how many of them were found already stored."""
+    """The result of `sweep`.
+
+    Parameters
+    ----------
+    rows
+        The cells, in the order of the grid.
+    reused
+        How many of them were found already stored.
+    """
 
     rows: tuple[SweepRow, ...]
     reused: int
 
     @property
     def failed(self) -> int:
+        """How many cells were refused."""
         return sum(row.error is not None for row in self.rows)
 
     @property
@@ -57,6 +91,7 @@ class Sweep:
         return [name for name in names if len({row.settings[name] for row in self.rows}) > 1]
 
     def to_json(self) -> dict[str, object]:
+        """What `menulab sweep --json` prints."""
         return {"rows": [row.to_json() for row in self.rows], "reused": self.reused, "failed": self.failed}
 
 
@@ -69,7 +104,36 @@ def sweep(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> Sweep:
-    """Run the grid of a TOML file, or of a dict with the same keys. Cells are kept in `out` as they finish."""
+    """Measure the loss for each combination of settings, and go on where an earlier run stopped.
+
+    Parameters
+    ----------
+    spec
+        A TOML file with the grid, or a dict with the same keys.
+    out
+        The folder for `sweep.csv` and the cells, which are kept as they finish.
+    scheduler
+        The address of a Dask scheduler. By default the sweep runs on this machine.
+    threads
+        The most threads to use on this machine. By default all cores.
+    seed
+        The seed, where the grid gives none.
+    progress
+        True for a bar, False for none, or a function of the stage, the units done and their total.
+
+    Returns
+    -------
+    Sweep
+        One row for each cell.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as out:
+    ...     result = sweep({"source": "toy", "k": 2, "rule": "uniform", "exact": True}, out, progress=False)
+    >>> print(result.rows[0].loss.exact)
+    259/6696
+    """
     threads, seed = read_threads(threads), read_whole(seed, "seed", least=0)
     if scheduler is not None and threads is not None:
         raise InputError("threads: with a scheduler the workers set their own threads; leave one of them out")
@@ -126,11 +190,11 @@ def _row(job: Job, outcome: Outcome) -> SweepRow:
         "exact": sampling.exact,
         "seed": sampling.seed,
     }
+    read_as = None if subject.instance is None else subject.instance.read_as
     if "error" in outcome:
-        return SweepRow(settings, None, None, error=outcome["error"])
-    return SweepRow(
-        settings, read_quantity(outcome["full"]), read_quantity(outcome["loss"]), tuple(outcome["warnings"])
-    )
+        return SweepRow(settings, None, None, error=outcome["error"], read_as=read_as)
+    full, loss = read_quantity(outcome["full"]), read_quantity(outcome["loss"])
+    return SweepRow(settings, full, loss, tuple(outcome["warnings"]), read_as=read_as)
 
 
 def _write_table(path: Path, rows: list[SweepRow]) -> None:
@@ -143,8 +207,8 @@ def _write_table(path: Path, rows: list[SweepRow]) -> None:
     lines = (
         (
             *map(row.settings.get, names),
-            *(columns_of(row.loss) if row.loss else [None] * 4),
-            *(columns_of(row.full)[::2] if row.full else [None] * 2),
+            *([None] * 4 if row.loss is None else columns_of(row.loss)),
+            *([None] * 2 if row.full is None else columns_of(row.full)[::2]),
             row.error,
         )
         for row in rows

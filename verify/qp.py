@@ -1,6 +1,8 @@
 """An independent reference for the witness: the largest Φ over all random matchings, by a quadratic programme."""
 
+import warnings
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
@@ -20,6 +22,14 @@ from witness.prices import objective, scores_at
 
 MAX_VARIABLES = 20_000
 STANDARD_ERRORS = 4
+# In the order in which they are tried. CVXPY brings both.
+QP_SOLVERS: dict[str, dict[str, float]] = {"CLARABEL": {}, "SCS": {"eps": 1e-8, "time_limit_secs": 20}}
+# An enclosure wider than this share of Q, or of 1/1000 if Q is less, would agree with a poor witness too.
+WIDEST = Fraction(1, 1000)
+
+
+class UnsolvedError(InputError):
+    """No solver found the QP's optimum. That says nothing of the witness."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,16 +59,38 @@ class _Edge(NamedTuple):
 
 
 def check_by_qp(witness: Witness, *, progress: Progress = silent) -> QpCheck:
-    """Needs the exact benchmark, and at most 20,000 edges over all profiles."""
+    """Compare a witness with the best random matching, found by a quadratic programme (QP).
+
+    Parameters
+    ----------
+    witness
+        The result of `solve_witness`. It needs the exact benchmark, and at most 20,000 edges over all profiles.
+    progress
+        Called before and after the QP is solved.
+
+    Returns
+    -------
+    QpCheck
+        The optimum, enclosed in exact arithmetic, and whether the witness comes as close to it as it should.
+
+    Raises
+    ------
+    InputError
+        If the benchmark is sampled, the QP is too large, or no solver solves it.
+    """
     capping, basis = witness.capping, basis_of(witness.capping.bands.marginals)
     if not isinstance(basis, Enumeration) or capping.exact_loads is None:
         raise InputError("QP: it needs every profile, and this benchmark is sampled; use the benchmark uniform")
     edges, vertices = _edges(capping, basis)
     progress("solving the QP", 0, 1)
     constants, loads = WitnessConstants(capping.eta), capping.exact_loads
-    weights, prices, potentials = _solve(edges, vertices, capping) if edges else ([], np.zeros(len(loads)), [])
-    low = _primal_value(edges, weights, loads, constants.overuse)
-    high = _dual_value(edges, prices, potentials, loads, constants.overuse)
+    for weights, prices, potentials in _solutions(edges, vertices, capping):
+        low = _primal_value(edges, weights, loads, constants.overuse)
+        high = _dual_value(edges, prices, potentials, loads, constants.overuse)
+        if high - low <= WIDEST * max(sum(loads) / 2, WIDEST):
+            break
+    else:
+        raise UnsolvedError("QP: neither Clarabel nor SCS solved it, so the witness has no cross-check; try a larger η")
     progress("solving the QP", 1, 1)
 
     # The slope of Φ is at most 1/2 at each endpoint, so this bounds its error whatever the correlations.
@@ -88,8 +120,13 @@ def _edges(capping: Capping, enumeration: Enumeration) -> tuple[list[_Edge], int
     return edges, len(number)
 
 
-def _solve(edges: list[_Edge], vertices: int, capping: Capping) -> tuple[list[float], Floats, list[float]]:
-    """A fractional matching for each profile, the prices, and a dual potential for each vertex of each profile."""
+def _solutions(
+    edges: list[_Edge], vertices: int, capping: Capping
+) -> Iterator[tuple[list[float], Floats, list[float]]]:
+    """From each solver that answers: a fractional matching for each profile, the prices, and the dual potentials."""
+    if not edges:
+        yield [], np.zeros(len(capping.loads)), []
+        return
     import cvxpy
     from scipy.sparse import csr_array
 
@@ -105,11 +142,21 @@ def _solve(edges: list[_Edge], vertices: int, capping: Capping) -> tuple[list[fl
     capacity = incidence @ weights <= 1
     overload = load_of @ weights <= loads + delta * cvxpy.multiply(loads, price) + rest
     penalty = delta / 2 * loads @ cvxpy.square(price) + cvxpy.sum(rest)
-    cvxpy.Problem(cvxpy.Maximize(chance @ weights - penalty), [capacity, overload, price <= 1]).solve(cvxpy.CLARABEL)
+    problem = cvxpy.Problem(cvxpy.Maximize(chance @ weights - penalty), [capacity, overload, price <= 1])
     vertex_chance = np.ones(vertices)
     vertex_chance[ends[1]] = np.maximum(chance, 1e-300)
-    potentials = np.clip(np.abs(capacity.dual_value) / vertex_chance, 0, 1)
-    return weights.value.tolist(), np.clip(np.abs(overload.dual_value), 0, 1) * (loads > 0), potentials.tolist()
+    for solver, options in QP_SOLVERS.items():
+        try:
+            with warnings.catch_warnings():
+                # The enclosure tells how accurate it is.
+                warnings.filterwarnings("ignore", "Solution may be inaccurate")
+                problem.solve(solver, **options)
+        except cvxpy.SolverError:
+            continue
+        answer = (weights.value, capacity.dual_value, overload.dual_value)
+        if all(each is not None and np.isfinite(each).all() for each in answer):
+            potentials = np.minimum(np.abs(capacity.dual_value), vertex_chance) / vertex_chance
+            yield weights.value.tolist(), np.clip(np.abs(overload.dual_value), 0, 1) * (loads > 0), potentials.tolist()
 
 
 def _primal_value(edges: list[_Edge], weights: list[float], loads: tuple[Fraction, ...], delta: Fraction) -> Fraction:

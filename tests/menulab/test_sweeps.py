@@ -11,6 +11,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import menulab
+from arrivals.loss import Experiment
 from bounds import Exact, InputError, InputWarning
 from menulab.cli import run
 from menulab.plots.experiments import sweep_curves
@@ -24,6 +25,7 @@ GRID = {
     "marginal_samples": 1000,
     "vary": {"h": [2, 3]},
 }
+ROOT = Path(__file__).parents[2]
 STORED = Path(__file__).parents[1] / "stored"
 TABLE = "arrival,state,probability,resource\na,s,1,u\na,s,1,v\nb,s,{},v\n"
 
@@ -69,7 +71,7 @@ def test_a_killed_sweep_goes_on_where_it_stopped(expected, tmp_path):
     )
     assert (
         subprocess.run(
-            [sys.executable, "-c", script, json.dumps(GRID), str(tmp_path)], cwd=Path(__file__).parents[2]
+            [sys.executable, "-c", script, json.dumps(GRID), str(tmp_path)], cwd=ROOT
         ).returncode
         == -9
     )
@@ -77,10 +79,15 @@ def test_a_killed_sweep_goes_on_where_it_stopped(expected, tmp_path):
     assert (resumed.rows, resumed.reused) == (expected.rows, 3)
 
 
-def test_dask_gives_the_same_cells_though_a_worker_is_lost(expected, tmp_path):
+def local_cluster(workers):
     distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "protocol": "tcp", "dashboard_address": None, "scheduler_port": 0}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, processes=False, **options) as cluster:
+    options |= {"worker_dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    return distributed.LocalCluster(n_workers=workers, threads_per_worker=1, processes=False, **options)
+
+
+def test_dask_gives_the_same_cells_though_a_worker_is_lost(expected, tmp_path):
+    with local_cluster(2) as cluster:
 
         def lose_a_worker(*_):
             if stored(tmp_path) == 1 and len(cluster.scheduler.workers) == 2:
@@ -91,9 +98,62 @@ def test_dask_gives_the_same_cells_though_a_worker_is_lost(expected, tmp_path):
     assert result == expected
 
 
+def test_a_late_worker_with_other_code_computes_no_cell(tmp_path):
+    other, out = tmp_path / "other", tmp_path / "out"
+    for package in ("arrivals", "bounds", "menulab", "menulab_base"):
+        shutil.copytree(ROOT / package, other / package)
+    with (other / "bounds" / "quantity.py").open("a") as file:
+        file.write("# another version\n")
+    with local_cluster(0) as cluster, pytest.warns(InputWarning, match="no workers"):
+        script = (
+            "import asyncio, sys, distributed\n"
+            "async def work():\n"
+            "    async with distributed.Worker(sys.argv[1], host='127.0.0.1', dashboard_address='127.0.0.1:0') as w:\n"
+            "        await w.finished()\n"
+            "asyncio.run(work())"
+        )
+        command = [sys.executable, "-c", script, cluster.scheduler_address]
+        with subprocess.Popen(command, cwd=other, stderr=subprocess.DEVNULL) as worker:
+            try:
+                with pytest.raises(InputError, match=r"the worker at tcp://127.0.0.1:\d+ runs another version"):
+                    sweep(GRID, out, scheduler=cluster.scheduler_address)
+            finally:
+                worker.kill()
+    assert stored(out) == 0
+
+
+def test_a_scheduler_that_dies_loses_no_finished_cell(expected, tmp_path, monkeypatch):
+    monkeypatch.setattr("menulab.sweep_cluster.CONNECT_SECONDS", 0.5)
+    with local_cluster(1) as cluster:
+
+        def stop(*_):
+            if stored(tmp_path) == 1:
+                cluster.sync(cluster.scheduler.close)
+
+        with pytest.raises(InputError, match="stopped answering; the finished cells are kept"):
+            sweep(GRID, tmp_path, scheduler=cluster.scheduler_address, progress=stop)
+    resumed = sweep(GRID, tmp_path)
+    assert (resumed.rows, resumed.reused) == (expected.rows, 1)
+
+
+def test_a_cell_that_crashes_on_the_cluster_is_no_failed_check(tmp_path, monkeypatch, capsys):
+    def exact(experiment, wanted):
+        if wanted[0][0] == 1:
+            raise MemoryError
+        return real(experiment, wanted)
+
+    real, spec = Experiment.exact, tmp_path / "spec.toml"
+    monkeypatch.setattr(Experiment, "exact", exact)
+    spec.write_text('source = "toy"\nk = "1-3"\nexact = true\n')
+    with local_cluster(1) as cluster:
+        assert run(["sweep", str(spec), "--out", str(tmp_path), "--scheduler", cluster.scheduler_address]) == 2
+    assert "1 of the cells failed on the cluster, the first with 'MemoryError()'" in capsys.readouterr().err
+    assert stored(tmp_path) == 2
+
+
 def test_a_scheduler_that_does_not_answer_is_reported(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("menulab.sweep_runners.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("menulab.sweep_cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as ours, pytest.raises(InputError, match="no Dask scheduler answers"):
         ours.bind(("127.0.0.1", 0))
         sweep(GRID, tmp_path, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")
