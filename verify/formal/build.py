@@ -89,6 +89,21 @@ THEOREMS = (
         "every instance has a rule that keeps 1 − ε of the optimum once k ≥ (2 + 1/e)/ε³",
     ),
     FormalTheorem(
+        "VarOpt.varopt_chances_exist",
+        "PivotalStatement.VarOptChancesExist",
+        "VarOpt's inclusion probabilities exist and are unique",
+    ),
+    FormalTheorem(
+        "VarOpt.varopt_is_covered",
+        "PivotalStatement.VarOptIsCovered",
+        "pivotal sampling with them, the default rule, has size k and meets (D1) and (D2)",
+    ),
+    FormalTheorem(
+        "SquareBound.theorem2",
+        "BestRuleStatement.Theorem2",
+        "some rule, with no randomness, keeps 1 − ε of every benchmark once k ≥ 3(1 − ε)/ε²",
+    ),
+    FormalTheorem(
         "Exponent.exponent_half",
         "LowerStatement.ExponentHalf",
         "for a > 1/2 and all large k, every rule loses more than k^(−a) on some instance",
