@@ -4,6 +4,7 @@ It needs the standard library only, and writes nothing beside the sources.
 """
 
 import argparse
+import io
 import os
 import re
 import shutil
@@ -37,7 +38,7 @@ AXIOMS = (
     "FunctionalExtensionality.functional_extensionality_dep",
 )
 _UNPROVED = re.compile(r"\b(Admitted|admit|give_up|Abort|Axioms?|Parameters?|Conjectures?)\b")
-_REQUIRE = re.compile(r"(\bFrom\s+\S+\s+)?\bRequire\s+(?:Import\s+|Export\s+)?(.*?)\.(?=\s|$)", re.DOTALL)
+_REQUIRE = re.compile(r"(?:\bFrom\s+(\w+)\S*\s+)?\bRequire\s+(?:Import\s+|Export\s+)?(.*?)\.(?=\s|$)", re.DOTALL)
 _FLAGS = ("-q", "-noglob", "-w", "-notation-overridden,-ambiguous-paths", "-R", ".", "Menulab")
 _POLL_SECONDS = 0.05
 
@@ -227,8 +228,8 @@ def _read_sources(folder: Path) -> dict[str, _Source]:
             raise FormalProofError(f"{path}, line {line}: `{gap[0]}` leaves a claim unproved; give its proof")
         if path.stem in sources:
             raise FormalProofError(f"{path}: {sources[path.stem].path} has the same name; rename one of them")
-        needs = frozenset(name for library, names in _REQUIRE.findall(code) if not library for name in names.split())
-        sources[path.stem] = _Source(path, text, needs)
+        own = [names for library, names in _REQUIRE.findall(code) if library in ("", "Menulab")]
+        sources[path.stem] = _Source(path, text, frozenset(" ".join(own).split()))
     return sources
 
 
@@ -249,7 +250,7 @@ def _needed(sources: Mapping[str, _Source], wanted: Iterable[str], folder: Path)
     while pending:
         name, asker = pending.pop()
         if name not in sources:
-            raise FormalProofError(f"{asker}: {name}.v is needed and is missing; restore it")
+            raise FormalProofError(f"{asker}: {name}.v is needed and is missing; restore it, or give its library")
         if _is_statement(asker) and not _is_statement(sources[name].path):
             raise FormalProofError(f"{asker}: it requires the proof file {name}.v; a statement must stand without one")
         if name not in found:
@@ -266,7 +267,7 @@ def _coq_version() -> str:
     if not shutil.which("coqc"):
         raise CoqMissingError(f"Coq is not installed; {INSTALL}")
     with tempfile.TemporaryDirectory(prefix="menulab-coq-") as scratch:
-        Path(scratch, "Probe.v").write_text("From mathcomp Require ssrnat.\n", encoding="utf-8")
+        Path(scratch, "Probe.v").write_text("From mathcomp Require ssreflect.\n", encoding="utf-8")
         probe = subprocess.run(["coqc", "-q", "Probe.v"], cwd=scratch, capture_output=True, text=True)
     if probe.returncode:
         raise CoqMissingError(f"Coq cannot load its mathcomp library; {INSTALL}", probe.stderr)
@@ -392,6 +393,8 @@ def _bar() -> _Progress:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run from the command line. The status is 0 if all passed, 1 if a proof failed, and 2 if Coq is missing."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a pass must not end in an error over an ε
     known = {theorem.name: theorem for theorem in THEOREMS}
     parser = argparse.ArgumentParser(description="Have Coq check menulab's theorems.")
     parser.add_argument("names", nargs="*", metavar="THEOREM", help=f"check only these, of: {', '.join(known)}")
@@ -410,7 +413,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except FormalProofError as error:
         parser.exit(1, "\x1b[K" * sys.stderr.isatty() + f"{error.log}Not proved. {error}\n")
     except OSError as error:
-        parser.exit(2, f"{error.filename}: {error.strerror}; give --cache a folder that can be written\n")
+        parser.exit(2, f"{error.filename or 'the build'}: {error.strerror}; give --cache a writable folder with room\n")
     except KeyboardInterrupt:
         parser.exit(130, "\nStopped; nothing was proved.\n")
     print(f"Coq {report.coq_version} accepts every proof, with nothing admitted:")

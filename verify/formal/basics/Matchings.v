@@ -1,22 +1,33 @@
-(* Koenig's theorem, by deleting edges; so a fractional matching has size at most nu. *)
+(* Matchings and vertex covers. By Koenig's theorem, a fractional matching has size at most nu. *)
 Require Import Sums.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Section Koenig.
+Section Matchings.
 Variables I V : finType.
 Implicit Types (G M : {set I * V}) (A : {set I}) (B : {set V}).
-Definition fractional (H : I -> V -> bool) (y : I -> V -> R) := [/\ forall i v, 0 <= y i v, forall i v, ~~ H i v -> y i v = 0,
-  forall i, \sum_v y i v <= 1 & forall v, \sum_i y i v <= 1].
+
+(* y is a fractional matching of H. *)
+Definition fractional (H : I -> V -> bool) (y : I -> V -> R) :=
+  [/\ forall i v, 0 <= y i v, forall i v, ~~ H i v -> y i v = 0,
+      forall i, \sum_v y i v <= 1 & forall v, \sum_i y i v <= 1].
+
+(* Each edge has its arrival in A or its resource in B. *)
 Definition covers G A B := forall e, e \in G -> (e.1 \in A) || (e.2 \in B).
 
+(* nu is at least the size of any matching. *)
 Lemma nu_ge G M : M \subset G -> matching M -> (#|M| <= nu G)%N.
 Proof. by move=> s m; apply: leq_bigmax_cond; rewrite s. Qed.
+
+(* nu grows with the graph. *)
 Lemma nu_mono G G' : G \subset G' -> (nu G <= nu G')%N.
 Proof. by move=> s; apply/bigmax_leqP => M /andP[h]; apply: nu_ge (subset_trans h s). Qed.
 
+(* A step of arithmetic for the next proof. *)
 Let count a b n : (a <= n)%N -> (b <= a.+1)%coq_nat -> (b <= n.+1)%N.
 Proof. by move=> h /leP/leq_trans; apply. Qed.
 
+(* Koenig's theorem, by induction on the edges. If two edges share an end, delete each in turn,
+   and recombine the two covers into two covers of G, of which one is small enough. *)
 Lemma koenig G : exists A B, covers G A B /\ (#|A| + #|B| <= nu G)%N.
 Proof.
 have [n] := ubnP #|G|; elim: n G => // n IH G sz.
@@ -64,6 +75,7 @@ case/orP: sh => /eqP sh.
   + by rewrite cardsU1; apply: (count tot); case: (_ \notin _); rewrite /= -!plusE; lia.
 Qed.
 
+(* A fractional matching is no larger than a cover, and so than nu. *)
 Lemma fractional_le_nu G H y : fractional H y -> (forall i v, H i v -> (i, v) \in G) ->
   \sum_i \sum_v y i v <= INR (nu G).
 Proof.
@@ -78,6 +90,7 @@ apply: Rplus_le_compat; last rewrite sumC; apply: sum_le => u; rewrite sumZ.
 by have := c u; case: (u \in B); lra.
 Qed.
 
+(* The indicator of a matching is a fractional matching. *)
 Lemma matching_fractional M : matching M -> fractional (fun i v => (i, v) \in M) (fun i v => ind ((i, v) \in M)).
 Proof.
 move=> m; have mP e f : e \in M -> f \in M -> e != f -> (e.1 != f.1) && (e.2 != f.2).
@@ -92,8 +105,9 @@ split=> [i v|i v /negbTE->|i|v] //; first by case: (_ \in _); lra.
   case: ifP => // /mP/(_ h); rewrite xpair_eqE /= eqxx andbT andbF ne.
   by move/(_ isT).
 Qed.
-End Koenig.
+End Matchings.
 
+(* nu is at most the size of any cover. *)
 Lemma nu_cover (I V : finType) (H : {set I * V}) (A : pred I) (S : pred V) :
   (forall i v, (i, v) \in H -> A i || S v) -> INR (nu H) <= \sum_i ind (A i) + \sum_v ind (S v).
 Proof.

@@ -1,4 +1,4 @@
-(* The outcome law is a product law. Its states follow the profile law. *)
+(* The outcome law is a product law, and its states follow the profile law. *)
 Require Import Sums ProductLaw Matchings LowerStatement.
 Set Implicit Arguments. Unset Strict Implicit.
 
@@ -7,16 +7,25 @@ Variables (I T V : finType) (p : I -> T -> R) (D : I -> T -> {set V} -> R).
 Hypotheses (dp : forall i, distribution (p i)) (dD : forall i t, distribution (D i t)).
 Notation O := {ffun I -> T * {set V}}.
 Implicit Types (X : O) (i j : I) (t : T) (v : V).
+
+(* The law of one arrival's state and menu. *)
 Definition pair_law i (a : T * {set V}) := p i a.1 * D i a.1 a.2.
 Notation E := (Ex (law pair_law)).
+
+(* Whether arrival i keeps resource v. *)
 Definition menu X i v := v \in (X i).2.
+
+(* The profile of an outcome. *)
 Definition states (X : O) := [ffun i => (X i).1].
 
+(* A mean over one arrival: first its state, then its menu. *)
 Lemma Ex_pair i h : Ex (pair_law i) h = Ex (p i) (fun t => Ex (D i t) (fun S => h (t, S))).
 Proof.
 rewrite {1}/Ex sum_pair; apply: sumE => t; rewrite -sumZ.
 by apply: sumE => S; rewrite /pair_law /=; ring.
 Qed.
+
+(* That law is a distribution. *)
 Lemma pair_law_distribution i : distribution (pair_law i).
 Proof.
 split=> [a|]; first by apply: Rmult_le_pos; [apply: (dp i).1 | apply: (dD _ _).1].
@@ -24,7 +33,7 @@ by rewrite sum_pair -(dp i).2; apply: sumE => t; rewrite /pair_law /= sumZ (dD i
 Qed.
 Let dE := law_distribution pair_law_distribution.
 
-(* conditioning on the state of i and on all the other arrivals *)
+(* Condition on the state of i, and on all the other arrivals. *)
 Lemma given_state i t (h : O -> R) : E (fun X => ind ((X i).1 == t) * h X)
   = p i t * E (fun X => Ex (D i t) (fun S => h (upd X i (t, S)))).
 Proof.
@@ -32,12 +41,15 @@ rewrite (resample pair_law_distribution i) -ExZ; apply: ExE => X; rewrite /avg E
   by congr (_ * _); apply: ExE => S; rewrite upd_eq /= eqxx; ring.
 by move=> t' /negbTE ne; rewrite /Ex sum0 => [|S]; rewrite ?upd_eq /= ?ne; ring.
 Qed.
+
+(* Arrival i is in state t with probability p i t. *)
 Lemma Pr_state i t : E (fun X => ind ((X i).1 == t)) = p i t.
 Proof.
 rewrite (@ExE _ _ _ (fun X => ind ((X i).1 == t) * 1)) => [|X]; last ring.
 by rewrite given_state (@ExE _ _ _ (fun=> 1)) => [|X]; rewrite ExC //; ring.
 Qed.
-(* first draw the states, then the menus *)
+
+(* First draw all the states, and then all the menus. *)
 Lemma two_stage (h : O -> R) : Ex (law pair_law) h = Ex (law p) (fun tau =>
   Ex (law (fun i => D i (tau i))) (fun S => h [ffun i => (tau i, S i)])).
 Proof.
@@ -50,18 +62,23 @@ exists (fun X : O => (states X, [ffun i => (X i).2])) => [[a b] _|X _].
 by apply/ffunP => i; rewrite !ffunE -surjective_pairing.
 Qed.
 
+(* One arrival's state has the law p i. *)
 Lemma pair_law_state i h : Ex (pair_law i) (fun u => h u.1) = Ex (p i) h.
 Proof. by rewrite Ex_pair; apply: ExE => t; rewrite /= ExC. Qed.
+
+(* The states together have the profile law. *)
 Lemma states_law f : E (fun X => f (states X)) = Ex (profile_law p) f.
 Proof.
 rewrite two_stage; apply: ExE => tau; rewrite -[RHS](ExC (law_distribution (fun i => dD i (tau i)))).
 by apply: ExE => S; congr f; apply/ffunP => i; rewrite !ffunE.
 Qed.
+
 (* E nu(H) is nonnegative. *)
 Lemma menu_value_ge0 : 0 <= menu_value p D.
 Proof. by apply: (Ex_ge0 dE) => X; apply: pos_INR. Qed.
 End Outcomes.
 
+(* Almost surely, each menu is compatible and has at most k resources. *)
 Lemma menu_allowed (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) k D :
   is_menu_rule Gamma k D -> forall X i, 0 < law (pair_law p D) X ->
   (X i).2 \subset Gamma i (X i).1 /\ INR #|(X i).2| <= INR k.

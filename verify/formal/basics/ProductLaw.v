@@ -2,34 +2,51 @@
 Require Import Sums.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Section Prod.
+Section ProductLaw.
 Variables (I K : finType) (pi : I -> K -> R).
 Hypothesis dpi : forall i, distribution (pi i).
 Notation O := {ffun I -> K}.
 Implicit Types (X Y : O) (f g : O -> R).
+
+(* Coordinate i is drawn from pi i, independently of the others. *)
 Definition law X := \prod_i pi i (X i).
+
+(* X with coordinate j set to a. *)
 Definition upd X j a : O := [ffun i => if i == j then a else X i].
 Notation E := (Ex law).
 
+(* The coordinate that was set. *)
 Lemma upd_eq X j a : upd X j a j = a. Proof. by rewrite ffunE eqxx. Qed.
+
+(* Any other coordinate. *)
 Lemma upd_ne X j a i : i != j -> upd X j a i = X i. Proof. by rewrite ffunE => /negbTE->. Qed.
+
+(* The later of two updates wins. *)
 Lemma upd_upd X j a b : upd (upd X j a) j b = upd X j b.
 Proof. by apply/ffunP => i; rewrite !ffunE; case: eqP. Qed.
+
+(* An update to the old value changes nothing. *)
 Lemma upd_id X j : upd X j (X j) = X.
 Proof. by apply/ffunP => i; rewrite !ffunE; case: eqP => // ->. Qed.
+
+(* Updates of different coordinates commute. *)
 Lemma updC X j a k b : j != k -> upd (upd X j a) k b = upd (upd X k b) j a.
 Proof.
 move=> jk; apply/ffunP => i; rewrite !ffunE; case: eqP => // ->.
 by rewrite eq_sym (negbTE jk).
 Qed.
 
+(* The product law is a distribution. *)
 Lemma law_distribution : distribution law.
 Proof.
 split=> [X|]; last by rewrite /law -bigA_distr_bigA /=; apply: big1 => i _; case: (dpi i).
 by apply: (big_ind (Rle 0)) => [|? ? ? ?|i _]; [lra | nra | apply: (dpi i).1].
 Qed.
 
+(* The mean of f over coordinate j, with the others as in X. *)
 Definition avg j f X := Ex (pi j) (fun a => f (upd X j a)).
+
+(* Drawing one coordinate afresh changes no mean. *)
 Lemma resample j f : E f = E (avg j f).
 Proof.
 have -> : E f = \sum_X \sum_a law X * pi j a * f X.
@@ -41,14 +58,17 @@ apply: sumE => -[X a] /=; rewrite /law (bigD1 j) // [in RHS](bigD1 j) //= upd_eq
 by rewrite (eq_bigr (fun i => pi i (X i))) => [|i /upd_ne->] //; ring.
 Qed.
 
+(* Coordinate j has the law pi j. *)
 Lemma marginal j (h : K -> R) : E (fun X => h (X j)) = Ex (pi j) h.
 Proof.
 rewrite (resample j) -[RHS](ExC law_distribution); apply: ExE => X.
 by apply: ExE => a; rewrite upd_eq.
 Qed.
 
+(* f reads only the coordinates in A. *)
 Definition depends_on (A : pred I) (f : O -> R) := forall X Y, (forall i, A i -> X i = Y i) -> f X = f Y.
 
+(* Functions of disjoint sets of coordinates are independent. *)
 Lemma indep A f g : depends_on A f -> depends_on (predC A) g -> E (fun X => f X * g X) = E f * E g.
 Proof.
 move=> df dg; pose mix X Y : O := [ffun i => if A i then X i else Y i].
@@ -63,9 +83,11 @@ suff e : law (mix X Y) * law (mix Y X) = law X * law Y.
 by rewrite -!big_split; apply: eq_bigr => i _; rewrite !ffunE /=; case: (A i); ring.
 Qed.
 
+(* One coordinate is independent of a function of the rest. *)
 Lemma indep1 i (h : K -> R) g : depends_on (predC1 i) g -> E (fun X => h (X i) * g X) = Ex (pi i) h * E g.
 Proof. by move=> dg; rewrite (@indep (pred1 i)) ?marginal // => X Y e; rewrite e /=. Qed.
 
+(* The same, for many functions. *)
 Lemma indep_prod (J : finType) (A : J -> pred I) (f : J -> O -> R) :
   (forall j j' i, A j i -> A j' i -> j = j') -> (forall j, depends_on (A j) (f j)) ->
   E (fun X => \prod_j f j X) = \prod_j E (f j).
@@ -96,4 +118,4 @@ rewrite Ex_sum; apply: sumE => i; under ExE do rewrite -sumZ.
 rewrite Ex_sum (@sum_one _ i) => [|j ne]; first exact: (marginal i (fun a => h i a * h i a)).
 by rewrite indep1 ?centred ?Rmult_0_l // => X Y e; rewrite e.
 Qed.
-End Prod.
+End ProductLaw.

@@ -1,10 +1,15 @@
-(* Finite sums of reals, indicators, complementarity. *)
+(* Finite sums of reals, and means under a distribution.
+   Names follow mathcomp: a final E is an equation, D a sum, B a difference, N a negation, M a product,
+   X a power, Z a constant factor on the left (Zr, on the right), and C a constant or an exchange. *)
 From Coq Require Export Reals Lra Psatz.
 From mathcomp Require Export all_ssreflect.
 Require Export Statement.
 Set Implicit Arguments. Unset Strict Implicit.
 
+(* Sums and products of reals obey the laws that mathcomp's big operators ask for. *)
 Lemma RplusA : associative Rplus. Proof. by move=> *; ring. Qed.
+
+(* Products associate too. *)
 Lemma RmultA : associative Rmult. Proof. by move=> *; ring. Qed.
 Canonical Rplus_law := Monoid.Law RplusA Rplus_0_l Rplus_0_r.
 Canonical Rplus_com := Monoid.ComLaw Rplus_comm.
@@ -13,54 +18,93 @@ Canonical Rmult_com := Monoid.ComLaw Rmult_comm.
 Canonical Rmult_mul := Monoid.MulLaw Rmult_0_l Rmult_0_r.
 Canonical Rplus_add := Monoid.AddLaw Rmult_plus_distr_r Rmult_plus_distr_l.
 
+(* The indicator of b. *)
 Notation ind b := (if b then 1 else 0).
+
+(* The order of the reals, as a boolean. *)
 Definition ltb (a b : R) : bool := if Rlt_dec a b then true else false.
+
+(* It reflects <. *)
 Lemma ltbP a b : reflect (a < b) (ltb a b).
 Proof. by rewrite /ltb; case: Rlt_dec => h; constructor. Qed.
+
+(* Complementary slackness: both are nonnegative, and one is 0. *)
 Definition complementary (a b : R) := 0 <= a /\ 0 <= b /\ (a = 0 \/ b = 0).
 
 Section Sums.
 Variable A : finType.
 Implicit Types f g : A -> R.
+
+(* Equal terms have equal sums. *)
 Lemma sumE f g : (forall a, f a = g a) -> \sum_a f a = \sum_a g a.
 Proof. by move=> h; apply: eq_bigr. Qed.
+
+(* A sum of zeros. *)
 Lemma sum0 f : (forall a, f a = 0) -> \sum_a f a = 0.
 Proof. by move=> h; apply: big1. Qed.
+
+(* Sums add. *)
 Lemma sumD f g : \sum_a (f a + g a) = \sum_a f a + \sum_a g a.
 Proof. exact: big_split. Qed.
+
+(* A constant factor comes out on the left. *)
 Lemma sumZ c f : \sum_a c * f a = c * (\sum_a f a).
 Proof. by rewrite big_distrr. Qed.
+
+(* A constant factor comes out on the right. *)
 Lemma sumZr c f : \sum_a f a * c = (\sum_a f a) * c.
 Proof. by rewrite big_distrl. Qed.
+
+(* A sign comes out. *)
 Lemma sumN f : \sum_a - f a = - (\sum_a f a).
 Proof. by rewrite (big_morph _ Ropp_plus_distr Ropp_0). Qed.
+
+(* Sums subtract. *)
 Lemma sumB f g : \sum_a (f a - g a) = \sum_a f a - \sum_a g a.
 Proof. by rewrite sumD sumN. Qed.
+
+(* Sums are monotone. *)
 Lemma sum_le f g : (forall a, f a <= g a) -> \sum_a f a <= \sum_a g a.
 Proof. by move=> h; apply: (big_ind2 Rle) => // *; lra. Qed.
+
+(* Nonnegative terms have a nonnegative sum. *)
 Lemma sum_ge0 f : (forall a, 0 <= f a) -> 0 <= \sum_a f a.
 Proof. by move=> h; apply: (big_ind (Rle 0)) => // *; lra. Qed.
+
+(* A sum with only one term that is not 0. *)
 Lemma sum_one a f : (forall b, b != a -> f b = 0) -> \sum_b f b = f a.
 Proof. by move=> h; rewrite (bigD1 a) //= big1 //; ring. Qed.
+
+(* An indicator picks out one term. *)
 Lemma sum_ind a f : \sum_b ind (a == b) * f b = f a.
 Proof.
 rewrite (@sum_one a) ?eqxx; first ring.
 by move=> b; rewrite eq_sym => /negbTE->; ring.
 Qed.
+
+(* The indicator of one point sums to 1. *)
 Lemma sum_ind1 (a : A) : \sum_b ind (a == b) = 1.
 Proof. by rewrite -[RHS](sum_ind a (fun=> 1)); apply: sumE => b; ring. Qed.
+
+(* A sum of nonnegative terms is at least each of them. *)
 Lemma sum_term f a : (forall a, 0 <= f a) -> f a <= \sum_b f b.
 Proof.
 move=> h; rewrite -(sum_ind a f); apply: sum_le => b.
 by have := h b; case: eqP => _; lra.
 Qed.
+
+(* If such a sum is at most 0, every term is 0. *)
 Lemma sum_eq0 f : (forall a, 0 <= f a) -> \sum_a f a <= 0 -> forall a, f a = 0.
 Proof. by move=> h s a; have := sum_term a h; have := h a; lra. Qed.
+
+(* The indicator of a set sums to its size. *)
 Lemma sum_card (S : {set A}) : \sum_a ind (a \in S) = INR #|S|.
 Proof.
 rewrite -sum1_card (big_morph INR plus_INR (erefl (INR 0))) [RHS]big_mkcond.
 by apply: sumE.
 Qed.
+
+(* A distribution has at least one outcome. *)
 Lemma distribution_inhabited f : distribution f -> exists a : A, True.
 Proof.
 case=> _; case: (pickP (@predT A)) => [a _ _|h]; first by exists a.
@@ -69,86 +113,153 @@ Qed.
 
 Variable P : A -> R.
 Hypothesis dP : distribution P.
+
+(* The mean of f under P. *)
 Definition Ex f := \sum_a P a * f a.
+
+(* Equal functions have equal means. *)
 Lemma ExE f g : (forall a, f a = g a) -> Ex f = Ex g.
 Proof. by move=> h; apply: sumE => a; rewrite h. Qed.
+
+(* Means add. *)
 Lemma ExD f g : Ex (fun a => f a + g a) = Ex f + Ex g.
 Proof. by rewrite -sumD; apply: sumE => a; ring. Qed.
+
+(* Means subtract. *)
 Lemma ExB f g : Ex (fun a => f a - g a) = Ex f - Ex g.
 Proof. by rewrite -sumB; apply: sumE => a; ring. Qed.
+
+(* A constant factor comes out on the left. *)
 Lemma ExZ c f : Ex (fun a => c * f a) = c * Ex f.
 Proof. by rewrite -sumZ; apply: sumE => a; ring. Qed.
+
+(* A constant factor comes out on the right. *)
 Lemma ExZr c f : Ex (fun a => f a * c) = Ex f * c.
 Proof. by rewrite -sumZr; apply: sumE => a; ring. Qed.
+
+(* The mean of a constant. *)
 Lemma ExC c : Ex (fun=> c) = c.
 Proof. by rewrite /Ex sumZr dP.2; ring. Qed.
+
+(* Means are monotone, and outcomes of probability 0 do not count. *)
 Lemma Ex_le_pos f g : (forall a, 0 < P a -> f a <= g a) -> Ex f <= Ex g.
 Proof. by move=> h; apply: sum_le => a; case: (dP.1 a) => [p|<-]; [have := h a p; nra|lra]. Qed.
+
+(* Means are monotone. *)
 Lemma Ex_le f g : (forall a, f a <= g a) -> Ex f <= Ex g.
 Proof. by move=> h; apply: Ex_le_pos. Qed.
+
+(* Functions that agree almost surely have equal means. *)
 Lemma ExE_pos f g : (forall a, 0 < P a -> f a = g a) -> Ex f = Ex g.
 Proof. by move=> h; apply: Rle_antisym; apply: Ex_le_pos => a /h; lra. Qed.
+
+(* A nonnegative function has a nonnegative mean. *)
 Lemma Ex_ge0 f : (forall a, 0 <= f a) -> 0 <= Ex f.
 Proof. by move/Ex_le; rewrite ExC. Qed.
+
+(* An upper bound on a function bounds its mean. *)
 Lemma Ex_ub f c : (forall a, f a <= c) -> Ex f <= c.
 Proof. by move/Ex_le; rewrite ExC. Qed.
+
+(* A probability is the mean of an indicator. *)
 Lemma PrE E : Pr P E = Ex (fun a => ind (E a)). Proof. by []. Qed.
+
+(* Probabilities lie in [0, 1]. *)
 Lemma Pr01 E : 0 <= Pr P E <= 1.
 Proof. by split; [apply: Ex_ge0 | apply: Ex_ub] => a; case: (E a); lra. Qed.
 End Sums.
 
+(* Two sums may be exchanged. *)
 Lemma sumC (A B : finType) (f : A -> B -> R) : \sum_a \sum_b f a b = \sum_b \sum_a f a b.
 Proof. exact: exchange_big. Qed.
+
+(* A sum over pairs is a double sum. *)
 Lemma sum_pair (A B : finType) (f : A * B -> R) : \sum_e f e = \sum_a \sum_b f (a, b).
 Proof. by rewrite pair_bigA; apply: sumE => -[]. Qed.
+
+(* A mean and a sum may be exchanged. *)
 Lemma Ex_sum (A B : finType) (P : A -> R) (f : B -> A -> R) :
   Ex P (fun a => \sum_b f b a) = \sum_b Ex P (f b).
 Proof. by rewrite /Ex sumC; apply: sumE => a; rewrite sumZ. Qed.
+
+(* The probability of the complement. *)
 Lemma Pr_not (A : finType) (P : A -> R) E : distribution P -> Pr P (fun a => ~~ E a) = 1 - Pr P E.
 Proof.
 by move=> dP; rewrite !PrE -[X in X - _](ExC dP) -ExB; apply: ExE => a; case: (E a) => /=; ring.
 Qed.
 
+(* INR, from the naturals to the reals, respects sums. *)
 Lemma INRD a b : INR (a + b) = INR a + INR b. Proof. exact: plus_INR. Qed.
+
+(* It respects products. *)
 Lemma INRM a b : INR (a * b) = INR a * INR b. Proof. exact: mult_INR. Qed.
+
+(* It respects powers. *)
 Lemma INRX a b : INR (a ^ b) = INR a ^ b.
 Proof. by elim: b => // b IH; rewrite expnS INRM IH. Qed.
+
+(* It sends 2 to 2. *)
 Lemma INR2 : INR 2 = 2. Proof. by rewrite /=; ring. Qed.
+
+(* It respects <=. *)
 Lemma leR a b : (a <= b)%N -> INR a <= INR b. Proof. by move/leP/le_INR. Qed.
+
+(* It turns < into a gap of 1. *)
 Lemma ltR a b : (a < b)%N -> INR a + 1 <= INR b. Proof. by move/leR; rewrite S_INR. Qed.
+
+(* It reflects <=. *)
 Lemma Rle_leq a b : INR a <= INR b -> (a <= b)%N. Proof. by move/INR_le/leP. Qed.
+
+(* Bernoulli's inequality. *)
 Lemma bernoulli x n : 0 <= x -> 1 + INR n * (x - 1) <= x ^ n.
 Proof.
 move=> x0; elim: n => [|n IH]; first by rewrite /=; lra.
 rewrite S_INR /=; have := Rmult_le_pos _ _ (pos_INR n) (pow2_ge_0 (x - 1)); nra.
 Qed.
 
+(* A product of indicators is the indicator that all hold. *)
 Lemma prod_ind (J : finType) (P : pred J) : \prod_j ind (P j) = ind [forall j, P j].
 Proof.
 case: ifPn => [/forallP h|/forallPn[j /negbTE h]]; first by apply: big1 => j _; rewrite h.
 by rewrite (bigD1 j) //= h; ring.
 Qed.
+
+(* A product of equal factors. *)
 Lemma prod_const (J : finType) c : \big[Rmult/1]_(j : J) c = c ^ #|J|.
 Proof. by rewrite big_const; elim: #|J| => //= n ->. Qed.
+
+(* A sum of equal terms. *)
 Lemma sum_const (J : finType) c : \big[Rplus/0]_(j : J) c = INR #|J| * c.
 Proof. by rewrite big_const; elim: #|J| => [|n IH]; rewrite ?S_INR /= ?IH; ring. Qed.
+
+(* INR respects finite sums. *)
 Lemma INR_sum (J : finType) (f : J -> nat) : INR (\sum_j f j)%N = \sum_j INR (f j).
 Proof. exact: (big_morph INR plus_INR). Qed.
+
+(* An indicator is nonnegative. *)
 Lemma ind_ge0 (b : bool) : 0 <= ind b. Proof. by case: b; lra. Qed.
+
+(* A sum over a disjoint union. *)
 Lemma sum_sum (A B : finType) (f : A + B -> R) : \sum_u f u = \sum_a f (inl a) + \sum_b f (inr b).
 Proof. exact: big_sumType. Qed.
+
+(* A sum over n a copies of each a. *)
 Lemma sum_tag (A : finType) (n : A -> nat) (f : A -> R) :
   \big[Rplus/0]_(u : {a : A & 'I_(n a)}) f (tag u) = \sum_a INR (n a) * f a.
 Proof.
 rewrite -(@sig_big_dep _ _ _ _ (fun a => ordinal_finType (n a)) xpredT (fun _ _ => true) (fun a _ => f a)).
 by apply: sumE => a; rewrite sum_const card_ord.
 Qed.
+
+(* Some of the nonnegative terms sum to no more than all. *)
 Lemma sum_inj (A B : finType) (x : A -> B) f :
   injective x -> (forall b, 0 <= f b) -> \sum_a f (x a) <= \sum_b f b.
 Proof.
 move=> ix f0; rewrite -(@big_imset _ _ _ _ _ x predT) /=; last by move=> ? ? _ _ /ix.
 by rewrite big_mkcond; apply: sum_le => b; case: ifP => _; have := f0 b; lra.
 Qed.
+
+(* Some multiple of a positive x exceeds y. *)
 Lemma archimedes x y : 0 < x -> exists n, y < INR n * x.
 Proof.
 move=> x0; have [h _] := archimed (y / x); exists (Z.to_nat (up (y / x))).

@@ -2,7 +2,8 @@
 Require Import Sums ProductLaw Outcomes Matchings LowerStatement HubStatement HubOptimum.
 Set Implicit Arguments. Unset Strict Implicit.
 
-(* If a line lies below q^n at every whole n, then it lies below a product of chances 1 - (1 - q) a_i. *)
+(* A line that lies below q^n at every whole n does so at n = sum of the a j too,
+   if q^n is read there as the product of the 1 - (1 - q) a j. *)
 Lemma line_below_product (J : finType) (a : J -> R) q height slope : (forall j, 0 <= a j <= 1) ->
   (forall n, height - slope * INR n <= q ^ n) -> height - slope * (\sum_j a j) <= \prod_j (1 - (1 - q) * a j).
 Proof.

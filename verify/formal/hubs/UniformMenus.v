@@ -89,9 +89,13 @@ Implicit Types (S : {ffun Column + Hub -> {set Column}}) (s : seq Hub) (U A : {s
 Let dD a := (uniform_is_rule k1 a (tau a)).1.
 Let dE := law_distribution dD.
 
-(* The columns that are occupied once the hubs in s have chosen, the last of them first. *)
+(* A hub adds a column of its menu to the occupied columns U, if it has one outside them. *)
 Definition choose_from (menu U : {set Column}) := if [pick j in menu :\: U] is Some j then j |: U else U.
+
+(* The columns whose own arrivals are present. *)
 Definition taken_columns := [set j | tau (inl j)].
+
+(* The columns that are occupied once the hubs in s have chosen, from the end of the list to its start. *)
 Definition occupied s S := foldr (fun i => choose_from (S (inr i))) taken_columns s.
 
 (* A hub occupies one more column, unless it is blocked. *)
@@ -153,9 +157,13 @@ rewrite -size_filter -(card_uniqP (filter_uniq _ us)).
 by apply/subset_leq_card/subsetP => i; rewrite mem_filter inE => /andP[].
 Qed.
 
-(* The columns that are not free are taken. *)
+(* Each column is taken or free. *)
 Lemma card_taken : (#|taken_columns| + free_columns tau)%N = m.
 Proof. by rewrite -(cardsC taken_columns); congr addn; apply: eq_card => j; rewrite !inE. Qed.
+
+(* The same, as the statement writes it. *)
+Lemma not_free : (m - free_columns tau)%N = #|taken_columns|.
+Proof. by rewrite -card_taken addnK. Qed.
 
 (* nu(G), as a whole number. *)
 Lemma nu_taken : INR (nu (realised Gamma tau)) = INR (#|taken_columns| + min_F_B tau).
@@ -171,16 +179,13 @@ Proof.
 pose s := take (min_F_B tau) (enum [set i | tau (inr i)]); have us : uniq s by apply/take_uniq/enum_uniq.
 apply: Rle_trans (Ex_le_pos dE (fun S => occupied_le_nu us)).
 apply: Rle_trans (mean_occupied us _); last by apply/allP => i /mem_take; rewrite mem_enum inE.
-rewrite size_takel -?cardE ?geq_minr // nu_taken /blocked_hubs.
-have -> : (m - free_columns tau)%N = #|taken_columns| by rewrite -card_taken addnK.
-by right.
+by rewrite size_takel -?cardE ?geq_minr // nu_taken /blocked_hubs not_free; right.
 Qed.
 
 (* It is at most a 1/(k + 1) share of nu(G). *)
 Lemma blocked_hubs_le : (INR k + 1) * blocked_hubs <= INR (nu (realised Gamma tau)).
 Proof.
-rewrite nu_taken /blocked_hubs.
-have -> : (m - free_columns tau)%N = #|taken_columns| by rewrite -card_taken addnK.
+rewrite nu_taken /blocked_hubs not_free.
 by apply: blocked_sum; rewrite -card_taken leq_add2l geq_minl.
 Qed.
 End OneProfile.

@@ -1,16 +1,25 @@
-(* Fair coins: bin m f is E f(heads among m). Heads rarely fall within K of the mean. *)
+(* Fair coins. The number of heads is seldom within K of its mean. *)
 Require Import Sums ProductLaw.
 Set Implicit Arguments. Unset Strict Implicit.
 
+(* The mean of f at the number of heads among m coins. *)
 Fixpoint bin m (f : nat -> R) := if m is m.+1 then (bin m f + bin m (fun h => f h.+1)) / 2 else f 0%N.
+
+(* It is monotone. *)
 Lemma bin_le m f g : (forall h, f h <= g h) -> bin m f <= bin m g.
 Proof.
 elim: m f g => [|m IH] f g le /=; first exact: le.
 by have := IH _ _ le; have := IH _ _ (fun h => le h.+1); lra.
 Qed.
+
+(* The mean of a constant. *)
 Lemma binC m c : bin m (fun=> c) = c. Proof. by elim: m => //= m ->; lra. Qed.
+
+(* Means add. *)
 Lemma binD m f g : bin m (fun h => f h + g h) = bin m f + bin m g.
 Proof. by elim: m f g => //= m IH f g; rewrite !IH; lra. Qed.
+
+(* Heads and tails may be exchanged. *)
 Lemma bin_sym m f g : (forall a b, (a + b)%N = m -> f a = g b) -> bin m f = bin m g.
 Proof.
 elim: m f g => [|m IH] f g e /=; first exact: e.
@@ -18,6 +27,8 @@ rewrite (IH f (fun h => g h.+1)) ?(IH (fun h => f h.+1) g); first lra.
   by move=> a b ab; apply: e; rewrite addSn ab.
 by move=> a b ab; apply: e; rewrite addnS ab.
 Qed.
+
+(* The probability of exactly j heads. *)
 Lemma bin_point m j : bin m (fun h => ind (h == j)) = INR 'C(m, j) / 2 ^ m.
 Proof.
 elim: m j => [[|j]|m IH [|j]]; try by rewrite /=; lra.
@@ -25,7 +36,10 @@ elim: m j => [[|j]|m IH [|j]]; try by rewrite /=; lra.
 - by rewrite binS INRD [LHS]/= IH (IH j) /=; field; apply: pow_nonzero; lra.
 Qed.
 
+(* The probability of exactly n heads among 2n. *)
 Definition central n := INR 'C(n + n, n) / 2 ^ (n + n).
+
+(* It is at most 1/sqrt(2n + 1). *)
 Lemma central_sq n : central n ^ 2 * (2 * INR n + 1) <= 1.
 Proof.
 elim: n => [|n IH]; first by rewrite /central /=; lra.
@@ -41,6 +55,8 @@ rewrite S_INR; apply: Rle_trans IH; apply: (Rmult_le_reg_r (2 * INR n + 1)); fir
 have -> : central n ^ 2 * (2 * INR n + 1) * (2 * INR n + 1) = (central n * (2 * INR n + 1)) ^ 2 by ring.
 by rewrite -e; have := pow2_ge_0 (central n.+1); lra.
 Qed.
+
+(* No smaller count is more likely. *)
 Lemma bin_max n j : (j <= n)%N -> bin (n + n) (fun h => ind (h == j)) <= central n.
 Proof.
 move=> /subnK e; rewrite bin_point; apply: Rmult_le_compat_r.
@@ -52,15 +68,21 @@ rewrite -(leq_pmul2l (ltn0Sn j)) mul_bin_left leq_mul // -addnBA ?(ltnW jn) //.
 exact: ltn_addr.
 Qed.
 
-(* The chance of at most n - K heads among 2n, which is also that of at least n + K. *)
+(* The probability of at most n - K heads among 2n. *)
 Definition tail n K := bin (n + n) (fun h => ind (h + K <= n)%N).
+
+(* It is also that of at least n + K. *)
 Lemma tail_sym n K : bin (n + n) (fun h => ind (n + K <= h)%N) = tail n K.
 Proof.
 apply: bin_sym => a b e.
 by rewrite -(leq_add2r b) e -addnA leq_add2l addnC.
 Qed.
+
+(* It is nonnegative. *)
 Lemma tail_ge0 n K : 0 <= tail n K.
 Proof. by rewrite -(binC (n + n) 0); apply: bin_le => h; case: ifP; lra. Qed.
+
+(* It falls short of 1/2 by at most K central terms. *)
 Lemma tail_ge n K : 1 / 2 - INR K * central n <= tail n K.
 Proof.
 elim: K => [|K IH].
@@ -72,6 +94,8 @@ suff : tail n K <= tail n K.+1 + bin (n + n) (fun h => ind (h == (n - K)%N)).
 rewrite -binD; apply: bin_le => h; rewrite addnS.
 by case: ltngtP => [||<-]; rewrite ?addnK ?eqxx; try case: ifP; lra.
 Qed.
+
+(* With enough coins, b such events all hold with at least half the probability of b fair bits. *)
 Lemma tail_pow n K b : (0 < b)%N -> ((4 * K * b) ^ 2 <= n)%N -> 1 / 2 <= 2 ^ b * tail n K ^ b.
 Proof.
 move=> /ltR/= b1 /leR; rewrite INRX !INRM => le; rewrite -Rpow_mult_distr.
@@ -88,6 +112,8 @@ Variables (I K : finType) (pi : I -> K -> R).
 Hypothesis dpi : forall i, distribution (pi i).
 Notation E := (Ex (law pi)).
 Implicit Types X Y : {ffun I -> K}.
+
+(* Under a product law, the number of heads among fair coordinates has the law that bin describes. *)
 Lemma count_law (hd : pred K) s f : uniq s -> (forall i, i \in s -> Pr (pi i) hd = 1 / 2) ->
   E (fun X => f (count (fun i => hd (X i)) s)) = bin (size s) f.
 Proof.

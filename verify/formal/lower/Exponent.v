@@ -2,6 +2,7 @@
 Require Import Sums Outcomes Coins Gadget GadgetLoss Sphere LowerStatement.
 Set Implicit Arguments. Unset Strict Implicit.
 
+(* The arithmetic that turns GadgetLoss.loss_bound into a share of the optimum. *)
 Lemma share_lost C N q good gates k opt val : 2 <= C -> 0 < N -> 0 <= k -> 0 < opt ->
   1 / 2 <= N * q -> N <= C ^ 5 * good -> gates <= N * C ^ 7 -> k * C ^ 14 <= N * N ->
   opt <= N * N * C ^ 33 -> q * (good * (N * (1 / 2)) - gates * (/ N * k)) <= opt - val ->
@@ -58,6 +59,7 @@ apply: Rle_trans (optimum_le _ _ _ _ _ (p d)) _.
 by rewrite -eC -!INRX -!INRM -!expnD addnn -mul2n; apply/leR/Resource_le.
 Qed.
 
+(* A large k lies between two neighbouring values of an unbounded f. *)
 Lemma bracket (f : nat -> nat) e0 k : (forall e, e <= f e)%N -> (f e0 <= k)%N ->
   exists e, [/\ e0 <= e, f e <= k & k <= f e.+1]%N.
 Proof.
@@ -66,6 +68,7 @@ elim: {2}k => [|t IH] hi; first by exists e0.
 by case: (leqP k (f (t + e0).+1)) => [//|/ltnW]; exists (t.+1 + e0)%N; rewrite leq_addl.
 Qed.
 
+(* Take the d that suits k. Then the share lost is k^(-1/2 + o(1)). *)
 Theorem exponent_half : ExponentHalf.
 Proof.
 move=> a ha; have [|e0 he0] := @archimedes (2 * a - 1) 458; first lra.
@@ -85,6 +88,7 @@ have : 458 <= INR e * (2 * a - 1) by nra.
 by nra.
 Qed.
 
+(* Take a = 3/4. *)
 Theorem conjecture_false : ConjectureFalse.
 Proof.
 move=> C; have [|k0 h] := @exponent_half (3 / 4); first lra.

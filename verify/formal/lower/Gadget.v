@@ -1,16 +1,24 @@
-(* The graph built from a family of threshold gates, and its minimum covers in one fixed profile. *)
+(* The graph that a family of threshold gates gives, and its least covers in one fixed profile. *)
 Require Import Sums Matchings.
 Set Implicit Arguments. Unset Strict Implicit.
 
 Section Gadget.
 (* Bits B and gates G. Gate g has weights w g and threshold th g. *)
 Variables (B G : finType) (w : G -> B -> nat) (th : G -> nat) (adj : rel G) (m P L K : nat).
+
+(* The load of gate g under the bits s. *)
 Definition load (s : B -> bool) g := (\sum_b w g b * s b)%N.
+
+(* A gate is full if its load reaches its threshold. *)
 Definition full s g := (th g <= load s g)%N.
+
+(* The bits cut a pair of adjacent gates if only the first is full. *)
 Definition cut s g g' := [&& adj g g', full s g & ~~ full s g'].
 
-(* Arrivals: coins, wires, selectors, mates. Resources: pools, the slots of the gates, exits. *)
+(* Arrivals: m coins per bit, the wires, a selector per gate, and L mates per gate. *)
 Definition Arrival := [finType of (B * 'I_m + {gb : G * B & 'I_(2 * w gb.1 gb.2)}) + (G + G * 'I_L)].
+
+(* Resources: a pool of P per bit, the slots of the gates, and L exits per gate. *)
 Definition Resource := [finType of (B * 'I_P + {g : G & 'I_(2 * th g)}) + G * 'I_L].
 Definition coin b j : Arrival := inl (inl (b, j)).
 Definition selector g : Arrival := inr (inl g).
@@ -18,6 +26,8 @@ Definition mate g j : Arrival := inr (inr (g, j)).
 Definition pool b j : Resource := inl (inl (b, j)).
 Definition slot g (j : 'I_(2 * th g)) : Resource := inl (inr (existT _ g j)).
 Definition exit g j : Resource := inr (g, j).
+
+(* Whether arrival i in state t is joined to resource v. *)
 Definition edge (i : Arrival) (t : bool) (v : Resource) :=
   match i, v with
   | inl (inl c), inl (inl r) => t && (c.1 == r.1)   (* a coin that shows heads: its pool *)
@@ -29,20 +39,34 @@ Definition edge (i : Arrival) (t : bool) (v : Resource) :=
   | inr (inr e), inr e' => e == e'                  (* ... and its exit *)
   | _, _ => false
   end.
+
+(* The same, as a set. *)
 Definition neighbours i t := [set v | edge i t v].
+
+(* The coins of bit b. *)
 Definition coins b := [seq coin b j | j <- enum 'I_m].
 
 Variable tau : {ffun Arrival -> bool}.
+
+(* How many coins of bit b show heads in the profile tau. *)
 Definition heads b := count tau (coins b).
+
+(* A bit shows 1 if its heads fill the pool, and 0 if they fall short by K. *)
 Definition shows (x : bool) h := if x then (P <= h)%N else (h + K <= P)%N.
+
+(* Every bit shows its value in s. *)
 Definition agree (s : B -> bool) := [forall b, shows (s b) (heads b)].
 
 Section Cost.
 (* A cover in normal form: the pools fb, the gates fg, the exits e, and the arrivals these leave out.
    c g says that the cross edges of g's selector are covered by exits. *)
 Variables (fb : B -> bool) (fg c : G -> bool) (e : G -> 'I_L -> bool).
+
+(* The resources of that cover. *)
 Definition covered_resource (v : Resource) :=
   match v with inl (inl r) => fb r.1 | inl (inr r) => fg (tag r) | inr x => e x.1 x.2 end.
+
+(* The arrivals that it then needs. *)
 Definition covered_arrival (i : Arrival) :=
   match i with
   | inl (inl x) => tau i && ~~ fb x.1
@@ -50,9 +74,17 @@ Definition covered_arrival (i : Arrival) :=
   | inr (inl g) => ~~ (fg g && c g)
   | inr (inr x) => ~~ (e x.1 x.2 && (tau i ==> fg x.1))
   end.
+
+(* Its size. *)
 Definition cost := \sum_i ind (covered_arrival i) + \sum_v ind (covered_resource v).
+
+(* The exits of g that are in the cover though they are selected. *)
 Definition wasted g := \sum_j ind (e g j && tau (mate g j)).
+
+(* The part of the size that no choice changes. *)
 Definition const := \sum_b INR (heads b) + \sum_g (\sum_b 2 * INR (w g b) + 1 + INR L).
+
+(* The size is that constant, a term for each bit, and a term for each gate. *)
 Lemma costE : cost = const
   + \sum_b ind (fb b) * (INR P - INR (heads b) - \sum_g ind (fg g) * (2 * INR (w g b)))
   + \sum_g (ind (fg g) * (2 * INR (th g) - ind (c g)) + (1 - ind (fg g)) * wasted g).
@@ -87,9 +119,13 @@ End Cost.
 
 Variable s : B -> bool.
 Let gap g := 2 * INR (th g) - 2 * INR (load s g).
+
+(* The size if every gate could pay its least, each on its own. *)
 Definition base := const + \sum_b ind (s b) * (INR P - INR (heads b)) + \sum_g ind (full s g) * (gap g - 1).
 Let excess (fg c : G -> bool) e g :=
   ind (fg g) * (gap g - ind (c g)) + (1 - ind (fg g)) * wasted e g - ind (full s g) * (gap g - 1).
+
+(* With the pools of s, the size is base plus each gate's excess. *)
 Lemma cost_base fg c e : cost s fg c e = base + \sum_g excess fg c e g.
 Proof.
 rewrite costE /base; under eq_bigr do rewrite Rmult_minus_distr_l -sumZ.
@@ -131,6 +167,7 @@ by rewrite /f /cut iv sel [adj _ _]a fg nf /=; lra.
 Qed.
 
 Hypotheses (hK : forall b, \sum_g 2 * INR (w g b) <= INR K) (ag : agree s).
+
 (* The margins of the coins outweigh the wires, so it is best to cover just the pools of s. *)
 Lemma cost_min fb fg c e : cost s fg c e <= cost fb fg c e.
 Proof.

@@ -1,8 +1,8 @@
-(* The expected loss of any menu rule on the instance of Gadget.v. *)
+(* The mean loss of any menu rule on the instance of Gadget.v. *)
 Require Import Sums ProductLaw Outcomes Matchings Coins Gadget LowerStatement.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Section Loss.
+Section GadgetLoss.
 Variables (B G U : finType) (w : G -> B -> nat) (th : G -> nat) (adj : rel G) (n K L : nat).
 Hypotheses (K0 : (0 < K)%N) (L0 : (0 < L)%N) (hK : forall b, (\sum_g w g b <= K)%N).
 Notation I := (Arrival w (n + n) L).
@@ -12,29 +12,42 @@ Notation cut := (cut w th adj).
 Notation mate := (@mate B G w (n + n) L).
 Notation selector := (@selector B G w (n + n) L).
 Notation exit := (@exit B G th (n + K) L).
+
+(* The neighbourhoods, with 2n coins and a pool of n + K per bit. *)
 Definition Gamma : I -> bool -> {set V} := @neighbours B G w th adj (n + n) (n + K) L.
+
 (* A mate is selected with probability 1/L. Every other arrival tosses a fair coin. *)
 Definition bias (i : I) := if i is inr (inr _) then / INR L else 1 / 2.
+
+(* The probabilities of the two states. *)
 Definition prob (i : I) (t : bool) := if t then bias i else 1 - bias i.
 
+(* 1/L is a probability. *)
 Lemma inverse_L : 0 < / INR L <= 1 /\ INR L * / INR L = 1.
 Proof.
 have /= h := ltR L0; have e : INR L * / INR L = 1 by field; lra.
 have : 0 < / INR L by apply: Rinv_0_lt_compat; lra.
 by nra.
 Qed.
+
+(* This is an instance. *)
 Lemma prob_distribution : is_instance prob.
 Proof.
 move=> i; split=> [t|]; last by rewrite big_bool /=; ring.
 by have := inverse_L; case: t; case: i => [?|[?|?]] /=; lra.
 Qed.
+
+(* Its optimum is positive, since a mate can take its exit. *)
 Lemma optimum_pos (g : G) : 0 < optimum prob Gamma.
 Proof.
-apply: Rlt_le_trans Rlt_0_1 _; rewrite -(ExC (law_distribution prob_distribution) 1); apply: (Ex_le (law_distribution prob_distribution)) => tau.
+have dP := law_distribution prob_distribution.
+apply: Rlt_le_trans Rlt_0_1 _; rewrite -(ExC dP 1); apply: (Ex_le dP) => tau.
 pose j := Ordinal L0; apply: (@leR 1); rewrite -(cards1 (mate g j, exit g j)); apply: nu_ge.
   by rewrite sub1set !inE /=.
 by apply/forall_inP => e /set1P->; apply/forall_inP => f /set1P->; rewrite eqxx.
 Qed.
+
+(* Its optimum is at most the number of resources. *)
 Lemma optimum_le : optimum prob Gamma <= INR #|V|.
 Proof.
 apply: (Ex_ub (law_distribution prob_distribution)) => tau; apply: Rle_trans (@nu_cover _ _ _ pred0 predT _) _ => //.
@@ -56,11 +69,20 @@ Let dD i t := (hD i t).1.
 Let dpi := pair_law_distribution prob_distribution dD.
 Let dE := law_distribution dpi.
 Implicit Types (X : O) (s : Bits).
+
+(* The bits show s. *)
 Definition all_show s X := agree (n + K) (K + K) (states X) s.
+
+(* What G gains over base: the cut pairs whose second gate has a selected exit. *)
 Definition gain s X := \sum_u ind [exists j, (X (mate (ys s u) j)).1].
+
+(* Whether the selector of g keeps exit j of g'. *)
 Definition kept g g' j X := ind (exit g' j \in (X (selector g)).2).
+
+(* What H may gain: the kept edges that reach a selected exit across a cut pair. *)
 Definition missed s X := \sum_g \sum_g' \sum_j ind (cut s g g') * (ind (X (mate g' j)).1 * kept g g' j X).
 
+(* The loss in one outcome. The bits show at most one string. *)
 Lemma loss_at X : 0 < law pi X ->
   \sum_s ind (s \in Good) * (ind (all_show s X) * (gain s X - missed s X))
     <= INR (nu (realised Gamma (states X))) - INR (nu (retained X)).
@@ -84,10 +106,15 @@ have -> : b = gain s X.
 by set c := base _ _ _ _; set x := nu (retained X); set y := nu _; lra.
 Qed.
 
+(* The probability that an arrival's state is true. *)
 Lemma Pr_head i : Ex (pi i) (fun u => ind u.1) = bias i.
 Proof. by rewrite (pair_law_state prob dD i (fun t => ind t)) /Ex big_bool /=; ring. Qed.
+
+(* The heads of a bit, read from the outcome. *)
 Lemma headsE X b : heads (states X) b = count (fun i => (X i).1) (coins w (n + n) L b).
 Proof. by apply: eq_count => i; rewrite ffunE. Qed.
+
+(* Every string is as likely to be shown. *)
 Lemma Pr_all_show s : E (fun X => ind (all_show s X)) = tail n K ^ #|B|.
 Proof.
 under ExE do rewrite /all_show /agree -prod_ind.
@@ -102,6 +129,7 @@ rewrite size_map size_enum_ord /shows; case: (s b); first exact: tail_sym.
 by apply: Rle_antisym; apply: bin_le => h; rewrite addnA leq_add2r; lra.
 Qed.
 
+(* A gate has a selected exit with probability at least 1/2. *)
 Lemma Ex_gain s : INR #|U| * (1 / 2) <= E (gain s).
 Proof.
 rewrite -sum_const Ex_sum; apply: sum_le => u; move: (ys s u) => g.
@@ -119,6 +147,7 @@ have : (1 - x) ^ L * (1 + x) ^ L <= 1 ^ L by rewrite -Rpow_mult_distr; apply: po
 by rewrite pow1; nra.
 Qed.
 
+(* Each kept edge reaches a selected exit with probability 1/L, and at most one good string cuts it. *)
 Lemma Ex_missed : \sum_s ind (s \in Good) * E (missed s) <= INR #|G| * (/ INR L * INR k).
 Proof.
 have e s : ind (s \in Good) * E (missed s) =
@@ -144,6 +173,7 @@ rewrite -sum_card -(sum_pair (fun e => ind (inr e \in (X (selector g)).2))).
 by apply: (@sum_inj _ _ inr (fun v : V => ind (v \in (X (selector g)).2))) => [? ? []|v] //; apply: ind_ge0.
 Qed.
 
+(* The mean loss, since the coins are independent of the mates and the selectors. *)
 Theorem loss_bound :
   tail n K ^ #|B| * (INR #|Good| * (INR #|U| * (1 / 2)) - INR #|G| * (/ INR L * INR k))
     <= optimum prob Gamma - menu_value prob D.
@@ -163,4 +193,4 @@ move=> X Y e; congr (_ - _).
   by apply: sumE => u; congr (if _ then _ else _); apply: eq_existsb => j; rewrite e.
 by apply: sumE => g; apply: sumE => g'; apply: sumE => j; rewrite /kept !e.
 Qed.
-End Loss.
+End GadgetLoss.

@@ -1,15 +1,18 @@
-(* The gates: half-spaces in dimension d. The good bit strings spell the points of one sphere. *)
+(* The gates, which are half-spaces in dimension d. The good bit strings spell the points of one sphere. *)
 Require Import Sums Gadget.
 Set Implicit Arguments. Unset Strict Implicit.
 
 Local Open Scope nat_scope.
 
+(* d binary digits spell a number below 2^d. *)
 Lemma binary_lt d (f : 'I_d -> bool) : \sum_(b < d) 2 ^ b * f b < 2 ^ d.
 Proof.
 elim: d f => [|d IH] f; first by rewrite big_ord0.
 rewrite big_ord_recr /= expnS mul2n -addnn -addSn leq_add ?IH //.
 by case: (f _); rewrite ?muln1 ?muln0.
 Qed.
+
+(* Different digits spell different numbers. *)
 Lemma binary_inj d (f g : 'I_d -> bool) :
   \sum_(b < d) 2 ^ b * f b = \sum_(b < d) 2 ^ b * g b -> f =1 g.
 Proof.
@@ -27,23 +30,46 @@ Section Sphere.
 Variable d : nat.
 Hypothesis d0 : 0 < d.
 Notation C := (2 ^ d).
+
+(* There are d bits for each of d coordinates. *)
 Definition Bit := [finType of 'I_d * 'I_d].
+
+(* A gate is a vector and a threshold. *)
 Definition Gate := [finType of {ffun 'I_d -> 'I_(2 * C).+1} * 'I_(C ^ 4).+2].
+
+(* A shift is any point of the cube. *)
 Definition Shift := [finType of {ffun 'I_d -> 'I_C}].
 Implicit Types (s : {ffun Bit -> bool}) (g : Gate) (u : Shift) (x y : 'I_d -> nat).
+
+(* The point that the bits s spell. *)
 Definition point s c := \sum_(b < d) 2 ^ b * s (c, b).
+
+(* The inner product. *)
 Definition dot x y := \sum_c x c * y c.
+
+(* A gate's weight on a bit. *)
 Definition weight g (b : Bit) := g.1 b.1 * 2 ^ b.2.
+
+(* A gate's threshold. *)
 Definition thresh g : nat := g.2.
 
+(* C is at least 2. *)
 Lemma C_ge2 : 2 <= C. Proof. by rewrite -{1}(expn1 2) leq_exp2l. Qed.
+
+(* C is at least d. *)
 Lemma d_le_C : d <= C. Proof. exact/ltnW/ltn_expl. Qed.
+
+(* No coordinate of a point exceeds C. *)
 Lemma point_le s c : point s c <= C. Proof. exact/ltnW/(binary_lt (fun b => s (c, b))). Qed.
+
+(* A gate's load is the inner product of its vector with the point. *)
 Lemma loadE s g : load weight s g = dot (fun c => g.1 c) (point s).
 Proof.
 rewrite /dot; under eq_bigr do rewrite big_distrr.
 by rewrite pair_bigA; apply: eq_bigr => -[c b] _; rewrite /= mulnA.
 Qed.
+
+(* No load exceeds C^4. *)
 Lemma dot_le x s : (forall c, x c <= 2 * C) -> dot x (point s) <= C ^ 4.
 Proof.
 move=> h; apply: (@leq_trans (\sum_(c < d) 2 * C * C)).
@@ -51,7 +77,10 @@ move=> h; apply: (@leq_trans (\sum_(c < d) 2 * C * C)).
 by rewrite sum_nat_const card_ord -mulnA 3!expnS expn1 (leq_mul d_le_C) // (leq_mul C_ge2).
 Qed.
 
+(* The strings whose points have squared length rho. *)
 Definition sphere rho := [set s | dot (point s) (point s) == rho].
+
+(* By pigeonhole, some sphere holds many of the strings. *)
 Lemma big_sphere : exists rho, C ^ d <= (C ^ 4).+2 * #|sphere rho|.
 Proof.
 have [|r e] := @eq_bigmax _ (fun r : 'I_(C ^ 4).+2 => #|sphere r|); first by rewrite card_ord.
@@ -64,9 +93,13 @@ by rewrite (leq_trans (point_le s c)) // leq_pmull.
 Qed.
 
 Variable rho : nat.
+
+(* Adjacent gates differ by a point of the sphere, and their thresholds by rho - 1. *)
 Definition adjacent g g' := [exists s in sphere rho,
   [forall c, g.1 c == g'.1 c + point s c :> nat] && ((thresh g).+1 == thresh g' + rho)].
 Notation cut := (cut weight thresh adjacent).
+
+(* The inner product is additive. *)
 Lemma dotD x y y' : (forall c, x c = y c + y' c) -> forall z, dot x z = dot y z + dot y' z.
 Proof. by move=> h z; rewrite -big_split; apply: eq_bigr => c _; rewrite h mulnDl. Qed.
 
@@ -84,8 +117,13 @@ rewrite -big_distrr big_split /= -!/(dot _ _) nt nr addnn -mul2n leq_mul2l le or
 by apply/ffunP => -[c]; apply/binary_inj/eqP/eq.
 Qed.
 
+(* For each shift u, a gate that s only just fills. *)
 Definition upper s u : Gate := ([ffun c => inord (u c + point s c)], inord (dot (fun c => u c) (point s) + rho)).
+
+(* Its neighbour, which s only just fails to fill. *)
 Definition lower s u : Gate := ([ffun c => inord (u c)], inord (dot (fun c => u c) (point s)).+1).
+
+(* So each good string cuts as many disjoint pairs as there are shifts. *)
 Lemma cut_many s : s \in sphere rho ->
   [/\ injective (upper s), injective (lower s) & forall u, cut s (upper s u) (lower s u)].
 Proof.
@@ -107,25 +145,41 @@ apply/and3P; split; rewrite /full ?loadE.
 - by rewrite t2 -ltnNge ltnS; apply/eq_leq/eq_bigr => c _; rewrite e2.
 Qed.
 
-(* Sizes, as powers of C. *)
+(* The rest bounds sizes by powers of C. First, a product. *)
 Lemma le_mul a b i j l : a <= C ^ i -> b <= C ^ j -> i + j <= l -> a * b <= C ^ l.
 Proof. by move=> ha hb h; rewrite (leq_trans (leq_mul ha hb)) // -expnD leq_exp2l ?C_ge2. Qed.
+
+(* A sum. *)
 Lemma le_add a b i j l : a <= C ^ i -> b <= C ^ j -> i < l -> j < l -> a + b <= C ^ l.
 Proof.
 case: l => // l ha hb hi hj; rewrite expnS (leq_trans _ (leq_mul C_ge2 (leqnn _))) // mul2n -addnn.
 by rewrite leq_add // ?(leq_trans ha) ?(leq_trans hb) // leq_exp2l ?C_ge2.
 Qed.
+
+(* The number 2. *)
 Lemma two_le : 2 <= C ^ 1. Proof. by rewrite expn1 C_ge2. Qed.
+
+(* The number of thresholds, or of squared lengths. *)
 Lemma radii_le : (C ^ 4).+2 <= C ^ 5. Proof. by rewrite -addn2; apply: le_add (leqnn _) two_le _ _. Qed.
+
+(* The number of bits. *)
 Lemma card_Bit : #|Bit| = d * d. Proof. by rewrite card_prod card_ord. Qed.
+
+(* That is at most C^2. *)
 Lemma Bit_le : #|Bit| <= C ^ 2. Proof. by rewrite card_Bit -mulnn leq_mul ?d_le_C. Qed.
+
+(* The number of shifts. *)
 Lemma card_Shift : #|Shift| = C ^ d. Proof. by rewrite card_ffun !card_ord. Qed.
+
+(* The number of gates. *)
 Lemma Gate_le : #|Gate| <= C ^ (d + 7).
 Proof.
 rewrite card_prod card_ffun !card_ord; apply: (@le_mul _ _ (d + 2) _ _ _ radii_le); last by rewrite -addnA.
 rewrite expnD (expnAC 2 d 2) -expnMn leq_exp2r // [C * _]mulnC ltn_pmul2r //.
 exact: ltnW C_ge2.
 Qed.
+
+(* The total weight on one bit. *)
 Lemma weight_le b : \sum_g weight g b <= C ^ (d + 10).
 Proof.
 apply: (@leq_trans (\sum_(g : Gate) C ^ 3)).
@@ -134,12 +188,16 @@ apply: (@leq_trans (\sum_(g : Gate) C ^ 3)).
 by rewrite sum_nat_const; apply: le_mul Gate_le (leqnn _) _; rewrite -addnA.
 Qed.
 Ltac arith := apply/leP; rewrite -?plusE -?multE; lia.
+
+(* The number of coins that Coins.tail_pow asks for. *)
 Lemma coins_le : (4 * C ^ (d + 10) * #|Bit|) ^ 2 <= C ^ (2 * d + 28).
 Proof.
 suff h : 4 * C ^ (d + 10) * #|Bit| <= C ^ (d + 14) by rewrite -mulnn; apply: (le_mul h h); arith.
 apply: (@le_mul _ _ (d + 12) _ _ _ Bit_le); last by arith.
 by apply: le_mul (le_mul two_le two_le (leqnn _)) (leqnn _) _; arith.
 Qed.
+
+(* The number of resources. *)
 Lemma Resource_le : #|Resource Bit thresh (C ^ (2 * d + 28) + C ^ (d + 10)) (C ^ d)| <= C ^ (2 * d + 33).
 Proof.
 rewrite !card_sum; apply: (@le_add _ _ (2 * d + 32) (2 * d + 7)); try by arith.

@@ -46,7 +46,8 @@ Definition NeedyLimit :=
   (forall eps, eps < L -> every_rule_loses k eps)
   /\ 1 / (exp 1 * (INR k + 1)) <= L /\ L < 1 / (exp 1 * INR k).
 
-(* The paper's prop:hub-upper, and then the exact sum in its proof. *)
+(* The paper's prop:hub-upper, and then the exact sum in its proof.
+   'C(n, k) is the binomial coefficient, and \big[Rplus/0]_(j < n) the sum over j = 0, ..., n - 1. *)
 Definition HubUpper :=
   forall (Column Hub : finType) (sigma : Column -> R) (pi : Hub -> R) (k : nat),
   1 <= INR k -> (forall j, 0 <= sigma j <= 1) -> (forall i, 0 <= pi i <= 1) ->
@@ -59,8 +60,8 @@ Definition HubUpper :=
   /\ optimum p Gamma - menu_value p D <= \sum_tau profile_law p tau *
        \big[Rplus/0]_(j < min_F_B tau) (INR 'C(m - free_columns tau + j, minn k m) / INR 'C(m, minn k m)).
 
-(* Our rare-hub bound: each of m columns is free with probability f, and each of N hubs is present with
-   probability pi. The last line is its whole-number form, which is sharpest when k N = m d + r with 0 <= r < m. *)
+(* This project's rare-hub bound: each of m columns is free with probability f, and each of N hubs is
+   present with probability pi. The last clause is its whole-number form, which is sharpest for 0 <= r < m. *)
 Definition RareHubLower :=
   forall (Column Hub : finType) (f pi : R) (k : nat), 0 <= f <= 1 -> 0 <= pi <= 1 ->
   let p := hub_p (fun _ : Column => 1 - f) (fun _ : Hub => pi) in

@@ -1,4 +1,4 @@
-(* A benchmark's marginals. Cut down to the menus, the benchmark is a scheme. *)
+(* A benchmark's marginals x. Cut down to the menus, the benchmark is a scheme that serves x r. *)
 Require Import Sums ProductLaw Outcomes Matchings Inequalities Scheme.
 Set Implicit Arguments. Unset Strict Implicit.
 
@@ -9,8 +9,11 @@ Hypotheses (dp : is_instance p) (hB : is_benchmark Gamma B).
 Implicit Types (tau : {ffun I -> T}) (i : I) (t : T) (v : V).
 Let dB tau := (hB tau).1.
 Let dP := law_distribution dp.
+
+(* The probability that the benchmark picks (i, v) at the profile tau. *)
 Definition picks tau i v := Pr (B tau) (fun M => (i, v) \in M).
 
+(* These form a fractional matching of the realised graph. *)
 Lemma picks_fractional tau : fractional (fun i v => v \in Gamma i (tau i)) (picks tau).
 Proof.
 split=> [i v|i v no|i|v]; first by case: (Pr01 (dB tau) (fun M => (i, v) \in M)).
@@ -21,24 +24,34 @@ split=> [i v|i v no|i|v]; first by case: (Pr01 (dB tau) (fun M => (i, v) \in M))
 - rewrite -Ex_sum -[X in _ <= X](ExC (dB tau)); apply: Ex_le_pos => // M.
   by case/(hB tau).2 => /matching_fractional[].
 Qed.
+
+(* x, as a mean over the profiles. *)
 Lemma xE i t v : x p B i t v = Ex (law p) (fun tau => ind (tau i == t) * picks tau i v).
 Proof.
 apply: ExE => tau; rewrite /picks !PrE -ExZ; apply: ExE => M.
 by case: (_ == _) => /=; ring.
 Qed.
+
+(* The sum of x over the states. *)
 Lemma sum_x i v : \sum_t x p B i t v = Ex (law p) (fun tau => picks tau i v).
 Proof.
 by under eq_bigr do rewrite xE; rewrite -Ex_sum; apply: ExE => tau; rewrite sumZr sum_ind1; ring.
 Qed.
+
+(* x is nonnegative. *)
 Lemma x_ge0 i t v : 0 <= x p B i t v.
 Proof.
 by rewrite xE; apply: Ex_ge0 => // tau; have [/(_ i v) + _ _ _] := picks_fractional tau; case: eqP; lra.
 Qed.
+
+(* x is 0 off the state-edges. *)
 Lemma x_out i t v : v \notin Gamma i t -> x p B i t v = 0.
 Proof.
 move=> no; rewrite xE; apply: sum0 => tau; case: eqP => [e|_]; last ring.
 by have [_ h _ _] := picks_fractional tau; rewrite h ?e //; ring.
 Qed.
+
+(* At a state, x sums to at most its probability. *)
 Lemma x_state i t : \sum_v x p B i t v <= p i t.
 Proof.
 have -> : p i t = Ex (law p) (fun tau => ind (tau i == t)).
@@ -47,17 +60,22 @@ under eq_bigr do rewrite xE.
 rewrite -Ex_sum; apply: Ex_le => // tau; rewrite sumZ.
 by have [_ _ /(_ i) + _] := picks_fractional tau; case: eqP; lra.
 Qed.
+
+(* At a resource, x sums to at most 1. *)
 Lemma x_resource v : \sum_i \sum_t x p B i t v <= 1.
 Proof.
 under eq_bigr do rewrite sum_x.
 by rewrite -Ex_sum; apply: Ex_ub => // tau; case: (picks_fractional tau).
 Qed.
+
+(* In all, x sums to Z. *)
 Lemma x_total : benchmark_value p B = \sum_i \sum_t \sum_v x p B i t v.
 Proof.
 under [RHS]eq_bigr do (rewrite sumC; under eq_bigr do rewrite sum_x).
 rewrite pair_bigA -Ex_sum; apply: ExE => tau; rewrite -Ex_sum; apply: ExE => M.
 by rewrite -sum_card; apply: sumE => -[].
 Qed.
+
 (* Z is nonnegative. *)
 Lemma benchmark_value_ge0 : 0 <= benchmark_value p B.
 Proof. by rewrite x_total; do 3!apply: sum_ge0 => ?; apply: x_ge0. Qed.
@@ -65,8 +83,11 @@ Proof. by rewrite x_total; do 3!apply: sum_ge0 => ?; apply: x_ge0. Qed.
 Variable D : I -> T -> {set V} -> R.
 Hypothesis dD : forall i t, distribution (D i t).
 Notation O := {ffun I -> T * {set V}}.
+
+(* The benchmark's edges that the menus keep, averaged over its seed. *)
 Definition cut (X : O) i v := ind (menu X i v) * picks (states X) i v.
 
+(* They form a fractional matching of H. *)
 Lemma cut_fractional X : fractional (menu X) (cut X).
 Proof.
 have [a _ b c] := picks_fractional (states X).
@@ -77,6 +98,7 @@ split=> [i v|i v /negbTE no|i|v]; first by case: (le i v).
 - by apply: Rle_trans (c v); apply: sum_le => i; case: (le i v).
 Qed.
 
+(* They serve x r, since the menus are independent of the benchmark given the states. *)
 Lemma cut_served i t v : served p D cut i t v = x p B i t v * inclusion (D i t) v.
 Proof.
 rewrite /served two_stage xE -ExZr; apply: ExE => tau.
@@ -89,6 +111,7 @@ by ring.
 Qed.
 End Benchmark.
 
+(* A maximum matching of each realised graph is a benchmark of value E nu(G). *)
 Theorem optimal_benchmark_exists (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) :
   exists B, is_benchmark Gamma B /\
     benchmark_value p B = \sum_tau profile_law p tau * INR (nu (realised Gamma tau)).

@@ -2,9 +2,11 @@
 Require Import Sums ProductLaw Outcomes Benchmark CubicBound Draws LowerStatement CorollaryStatement.
 Set Implicit Arguments. Unset Strict Implicit.
 
+(* Independent draws are such a rule. *)
 Theorem derived_rules_exist : DerivedRulesExist.
 Proof. exact: derived_rule_exists. Qed.
 
+(* Theorem 1, for independent draws from a maximum matching. *)
 Theorem sparsifier_exists : SparsifierExists.
 Proof.
 move=> I T V p Gamma k eps dp e0 hk; rewrite /optimum.

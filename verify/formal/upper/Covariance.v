@@ -1,4 +1,4 @@
-(* Lemma 4 for any product law. *)
+(* Lemma 4 for any product law: reveal the coordinates one at a time. *)
 Require Import Sums ProductLaw.
 Set Implicit Arguments. Unset Strict Implicit.
 
@@ -10,14 +10,17 @@ Implicit Types (X Y : O) (f g : O -> R).
 Notation E := (Ex (law pi)).
 Let dE := law_distribution dpi.
 
+(* f does not read coordinate j. *)
 Definition ignores j f := forall X a, f (upd X j a) = f X.
+
+(* Averaging keeps that so. *)
 Lemma ignores_avg j k f : ignores k f -> ignores k (avg pi j f).
 Proof.
 move=> h X a; apply: ExE => b; case: (eqVneq k j) => [->|ne]; first by rewrite upd_upd.
 by rewrite updC // h.
 Qed.
 
-(* one step of the martingale *)
+(* One step of the martingale. The covariance is bounded by how far coordinate j lifts f and lowers g. *)
 Lemma cov_step j f g f' g' : ignores j f' -> ignores j g' ->
   (forall X, f' X <= f X) -> (forall X, g X <= g' X) ->
   E (fun X => avg pi j f X * avg pi j g X) - E (fun X => f X * g X)
@@ -34,13 +37,19 @@ by rewrite !ExB ExD !ExZ ExC //; move: a b; rewrite /avg; nra.
 Qed.
 
 Variables A B : finType.
+
+(* f reads only the coordinates in the list s. *)
 Definition reads_only (s : seq I) f := forall X Y, {in s, X =1 Y} -> f X = f Y.
+
+(* Against versions that ignore it, coordinate j lifts the f a by at most 1 in all,
+   and lowers the g b by at most l in all. *)
 Definition stable j (f : A -> O -> R) (g : B -> O -> R) (l : O -> R) :=
   exists (f' : A -> O -> R) (g' : B -> O -> R),
   [/\ forall a, ignores j (f' a), forall b, ignores j (g' b) & forall X,
    [/\ forall a, f' a X <= f a X, forall b, g b X <= g' b X,
        \sum_a (f a X - f' a X) <= 1 & \sum_b (g' b X - g b X) <= l X]].
 
+(* Averaging keeps stability. *)
 Lemma stable_avg j k (f : A -> O -> R) (g : B -> O -> R) l : stable k f g l ->
   stable k (fun a => avg pi j (f a)) (fun b => avg pi j (g b)) (avg pi j l).
 Proof.
@@ -50,6 +59,7 @@ split=> [a|b||]; try (under eq_bigr do rewrite -ExB; rewrite -Ex_sum);
   [apply: Ex_le | apply: Ex_le | apply: Ex_ub | apply: Ex_le] => // c; by case: (h (upd X j c)).
 Qed.
 
+(* The bound for functions of the coordinates in s, by induction on s. *)
 Lemma cov_seq s (th : A -> B -> R) (f : A -> O -> R) (g : B -> O -> R) l :
   (forall a b, 0 <= th a b <= 1) -> (forall a, reads_only s (f a)) -> (forall j, stable j f g (l j)) ->
   \sum_a \sum_b th a b * (E (f a) * E (g b) - E (fun X => f a X * g b X))
@@ -82,6 +92,7 @@ have : 0 <= E (fun X => (f a X - f' a X) * (g' b X - g b X)).
 by nra.
 Qed.
 
+(* With any weights th in [0, 1], the negative covariances sum to at most the mean of the l j. *)
 Theorem cov_bound (th : A -> B -> R) (f : A -> O -> R) (g : B -> O -> R) l :
   (forall a b, 0 <= th a b <= 1) -> (forall j, stable j f g (l j)) ->
   \sum_a \sum_b th a b * (E (f a) * E (g b) - E (fun X => f a X * g b X)) <= \sum_j E (l j).

@@ -1,4 +1,4 @@
-(* Theorem 1. *)
+(* Theorem 1, from the cubic inequality of Scheme.v. *)
 Require Import Sums ProductLaw Outcomes Inequalities Scheme Benchmark.
 Set Implicit Arguments. Unset Strict Implicit.
 
@@ -24,6 +24,7 @@ have := exp_ineq1_le 1 => e2; have : 1 / exp 1 * exp 1 = 1 by field; lra.
 by nra.
 Qed.
 
+(* The benchmark gives x and a first scheme, and (D1) and (D2) give the other two hypotheses. *)
 Theorem theorem1 : Theorem1.
 Proof.
 move=> I T V p Gamma B k D dp hB hD d1 d2 Z Val c.
@@ -45,6 +46,7 @@ have main : INR k * (Z - Val) ^ 3 <= c * Val * Z ^ 2.
   have [vG|no] := boolP (v \in Gamma i t); last by rewrite (out _ _ _ _ no) // => S /andP[].
   have [wG|no] := boolP (w \in Gamma i t); last by rewrite (out _ _ _ _ no) // => S /andP[].
   exact: d2.
+(* The other two forms follow by algebra. *)
 have c0 : 0 < c by rewrite /c; lra.
 have form eps : 0 < eps -> c / eps ^ 3 <= INR k -> (1 - eps) * Z <= Val.
   move=> e0 hk; apply: (epsilon_form c0 (menu_value_ge0 dp dD) (benchmark_value_ge0 dp hB) e0 _ main).

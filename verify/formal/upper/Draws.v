@@ -1,17 +1,23 @@
-(* k independent draws meet (D1) and (D2), for every benchmark. *)
+(* The menu of k independent draws meets (D1) and (D2), for every benchmark. *)
 Require Import Sums ProductLaw Inequalities Benchmark.
 Set Implicit Arguments. Unset Strict Implicit.
 
 Section Draws.
 Variables (V : finType) (k : nat) (w : V -> R).
 Hypotheses (w0 : forall v, 0 <= w v) (w1 : \sum_v w v <= 1).
+
+(* One draw is v with probability w v, and nothing with what is left. *)
 Definition draw (o : option V) := \sum_v w v * ind (Some v == o) + (1 - \sum_v w v) * ind (None == o).
+
+(* A mean over one draw. *)
 Lemma Ex_draw h : Ex draw h = \sum_v w v * h (Some v) + (1 - \sum_v w v) * h None.
 Proof.
 rewrite /Ex /draw; under eq_bigr do rewrite Rmult_plus_distr_r -sumZr Rmult_assoc.
 rewrite sumD sumZ sum_ind sumC; congr (_ + _); apply: sumE => v.
 by under eq_bigr do rewrite Rmult_assoc; rewrite sumZ sum_ind.
 Qed.
+
+(* One draw is a distribution. *)
 Lemma draw_distribution : distribution draw.
 Proof.
 split=> [o|].
@@ -23,19 +29,28 @@ Qed.
 Notation O := {ffun 'I_k -> option V}.
 Let P : O -> R := law (fun=> draw).
 Let dP : distribution P := law_distribution (fun=> draw_distribution).
+
+(* The set of the resources that k draws give. *)
 Definition drawn (o : O) := [set v | Some v \in codom o].
+
+(* The law of that set. *)
 Definition draws S := Pr P (fun o => drawn o == S).
 
+(* A mean over the set is a mean over the draws. *)
 Lemma Ex_draws h : Ex draws h = Ex P (fun o => h (drawn o)).
 Proof.
 rewrite {1}/Ex; under eq_bigr do rewrite -[draws _ * _]ExZr.
 by rewrite -Ex_sum; apply: ExE => o; rewrite sum_ind.
 Qed.
+
+(* That law is a distribution. *)
 Lemma draws_distribution : distribution draws.
 Proof.
 split=> [S|]; first exact: (Pr01 dP _).1.
 by rewrite -[RHS](ExC dP) -(Ex_draws (fun=> 1)); apply: sumE => S; ring.
 Qed.
+
+(* The probability that every draw misses the set A. *)
 Lemma draws_miss_set (A : {set V}) : Pr draws (fun S => [disjoint A & S]) = (1 - \sum_v ind (v \in A) * w v) ^ k.
 Proof.
 pose h (o : option V) := if o is Some v then 1 - ind (v \in A) else 1.
@@ -48,17 +63,23 @@ case: ifPn => [dis|/pred0Pn[v /andP[/= vA]]].
   by rewrite (disjointFl dis) ?inE -?e ?codom_f //; ring.
 by rewrite inE => /codomP[j e]; rewrite (bigD1 j) //= -e /= vA; ring.
 Qed.
+
+(* The probability that every draw misses v. *)
 Lemma draws_miss v : Pr draws (fun S => v \notin S) = (1 - w v) ^ k.
 Proof.
 have := draws_miss_set [set v]; under eq_bigr do rewrite inE eq_sym.
 by rewrite sum_ind => <-; apply: ExE => S; rewrite disjoints1.
 Qed.
+
+(* (D1), since 1 - w <= exp(-w). *)
 Lemma draws_D1 v : Pr draws (fun S => v \notin S) <= exp (- (INR k * w v)).
 Proof.
 have -> : exp (- (INR k * w v)) = exp (- w v) ^ k.
   by rewrite -Rpower_pow /Rpower ?ln_exp; [congr exp; ring | apply: exp_pos].
 by rewrite draws_miss; apply: pow_incr; have := exp_ineq1_le (- w v); have := sum_term v w0; lra.
 Qed.
+
+(* (D2), since 1 - a - b <= (1 - a)(1 - b). *)
 Lemma draws_D2 : nonpositive_covariances draws.
 Proof.
 move=> u v uv; have e : \sum_a ind (a \in [set u; v]) * w a = w u + w v.
@@ -74,6 +95,8 @@ suff -> : Pr draws (fun S => [disjoint [set u; v] & S])
 rewrite /inclusion !PrE -[X in X - _ - _](ExC draws_distribution) -!ExB -ExD; apply: ExE => S.
 by rewrite disjoints_subset subUset !sub1set !inE; case: (u \in S); case: (v \in S) => /=; ring.
 Qed.
+
+(* Almost surely there are at most k resources, and none of weight 0. *)
 Lemma draws_support S : 0 < draws S -> (forall v, w v = 0 -> v \notin S) /\ (#|S| <= k)%N.
 Proof.
 move=> pos; split=> [v wv|].
@@ -87,6 +110,7 @@ by apply: leq_trans (card_size _); apply/subset_leq_card/subsetP => a /imageP[v]
 Qed.
 End Draws.
 
+(* Draw with the weights z. *)
 Theorem derived_rule_exists (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) B k :
   is_instance p -> is_benchmark Gamma B ->
   exists D, is_menu_rule Gamma k D /\ D1 p Gamma B k D /\ D2 p Gamma D.

@@ -1,7 +1,8 @@
-(* The real inequalities: Lemma 1(b), the core of Lemma 3, Hoelder, and the use of (D1). *)
+(* The inequalities among reals: Lemma 1(b), Hoelder's, the use of (D1), and the heart of Lemma 3. *)
 Require Import Sums.
 Set Implicit Arguments. Unset Strict Implicit.
 
+(* Lemma 1(b) at one vertex of capacity p, where s is served and d is short. *)
 Lemma slack_bound p s d : 0 <= s -> 0 <= d -> s + d <= p ->
   d / ((p - s) / p) <= s + d /\ (0 < d -> 0 < (p - s) / p).
 Proof.
@@ -12,6 +13,7 @@ have -> : d / ((p - s) / p) * (p - s) = d * p by field; lra.
 by nra.
 Qed.
 
+(* The inequality of the means, for three terms whose product is u^6. *)
 Lemma amgm u q g : 0 < u -> 0 < q -> 0 < g -> 3 * u ^ 2 <= q * g + u ^ 3 / q + u ^ 3 / g.
 Proof.
 move=> u0 q0 g0; have qg : 0 < q * g by nra.
@@ -25,6 +27,7 @@ have : u ^ 3 * (2 * h) <= u ^ 3 * (q + g) by apply: Rmult_le_compat_l => //; app
 by rewrite -hh; lra.
 Qed.
 
+(* Hoelder's inequality, in the form that Theorem 1 needs. *)
 Lemma hoelder (A : finType) (d q g : A -> R) Z : 0 < Z -> (forall e, 0 <= d e) ->
   (forall e, 0 < d e -> 0 < q e /\ 0 < g e) -> \sum_e d e / q e <= Z -> \sum_e d e / g e <= Z ->
   (\sum_e d e) ^ 3 <= (\sum_e d e * (q e * g e)) * Z ^ 2.
@@ -39,10 +42,12 @@ have : \sum_e 3 * u ^ 2 * d e <= \sum_e (d e * (q e * g e) + u ^ 3 * (d e / q e 
   by rewrite /Rdiv; lra.
 rewrite sumD !sumZ sumD; have -> : \sum_e d e = u * Z by rewrite /u; field; lra.
 have u3 : 0 < u ^ 3 by apply: pow_lt.
-move=> h; have : u ^ 3 * Z <= \sum_e d e * (q e * g e) by have := Rmult_le_compat_l _ _ _ (Rlt_le _ _ u3) (Rplus_le_compat _ _ _ _ hq hg); lra.
+move=> h; have : u ^ 3 * Z <= \sum_e d e * (q e * g e).
+  by have := Rmult_le_compat_l _ _ _ (Rlt_le _ _ u3) (Rplus_le_compat _ _ _ _ hq hg); lra.
 by move/(Rmult_le_compat_r _ _ _ (pow2_ge_0 Z)); lra.
 Qed.
 
+(* With a = k z, (D1) gives a (1 - r) <= min(r, 1/e). *)
 Lemma coverage a r : 0 <= a -> r <= 1 -> 1 - r <= exp (- a) ->
   a * (1 - r) <= r /\ a * (1 - r) <= 1 / exp 1.
 Proof.
@@ -57,16 +62,24 @@ Qed.
 Section Menu.
 Variables (V : finType) (D : {set V} -> R).
 Hypothesis dD : distribution D.
+
+(* r: the probability that the menu has v. *)
 Definition inclusion v := Pr D (fun S => v \in S).
-Definition nonpositive_covariances := forall v w, v <> w -> Pr D (fun S => (v \in S) && (w \in S)) <= inclusion v * inclusion w.
+
+(* (D2), for one state's menu. *)
+Definition nonpositive_covariances :=
+  forall v w, v <> w -> Pr D (fun S => (v \in S) && (w \in S)) <= inclusion v * inclusion w.
 Hypothesis neg : nonpositive_covariances.
 Variable ga : V -> R.
 Hypothesis ga01 : forall v, 0 <= ga v <= 1.
 Let N (S : {set V}) := \sum_v ind (v \in S) * ga v.
 Let n := \sum_v inclusion v * ga v.
 
+(* N is the weight ga of the menu, and n is its mean. *)
 Lemma mean_N : Ex D N = n.
 Proof. by rewrite Ex_sum; apply: sumE => v; rewrite ExZr. Qed.
+
+(* By (D2), the variance of N is at most its mean. *)
 Lemma var_N : Ex D (fun S => N S * N S) <= n * n + n.
 Proof.
 rewrite (@ExE _ _ _ (fun S : {set V} => \sum_v \sum_w ind ((v \in S) && (w \in S)) * (ga v * ga w))); last first.
@@ -83,7 +96,7 @@ rewrite PrE; have : 0 <= ga v * ga w by nra.
 by nra.
 Qed.
 
-(* Lemma 3, with everything but one menu fixed *)
+(* Lemma 3, with everything but one menu fixed. l is the arrival's load. *)
 Lemma few_free_one_menu (l : {set V} -> R) : (forall S, 0 <= l S <= 1) ->
   (forall S, l S < 1 -> N S <= l S) -> Ex D (fun S => 1 - l S) * n <= 2 * Ex D l.
 Proof.
@@ -91,7 +104,7 @@ move=> l01 hN; rewrite ExB ExC //; set L := Ex D l; pose F := 1 - L.
 have L0 : 0 <= L by apply: Ex_ge0 => // S; case: (l01 S).
 have [L1|->] : L <= 1; [by apply: Ex_ub => // S; case: (l01 S) | | lra].
 have F01 : 0 < F <= 1 by rewrite /F; lra.
-(* expand the square of (f - F) + F (N - n), where f = 1 - l *)
+(* Expand the square of (f - F) + F (N - n), where f = 1 - l. *)
 pose c := F + F * n.
 have : 0 <= Ex D (fun S => F * F * (N S * N S) - 2 * c * F * N S + (F - 1 + 2 * c) * l S
     + (1 - 2 * c + c * c)).

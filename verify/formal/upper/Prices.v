@@ -1,16 +1,18 @@
-(* [equil H c y]: y is the Euclidean projection of c onto the fractional matchings of H,
-   certified by prices m and n. Existence (also with side constraints), and Lemma 2. *)
+(* One outcome: the fractional matching that is nearest to the targets c, with the prices that certify it. *)
 Require Import Sums Matchings Projection.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Section Local.
+Section Prices.
 Variables I V : finType.
 Implicit Types (H : I -> V -> bool) (c y : I -> V -> R).
 
+(* y is the projection of c onto the fractional matchings of H. Arrivals have prices m and resources n,
+   and only a full vertex has a positive price. *)
 Definition priced H c y := exists m n, [/\ forall i, complementary (m i) (1 - \sum_v y i v),
   forall v, complementary (n v) (1 - \sum_i y i v) &
   forall i v, y i v = if H i v then Rmax 0 (c i v - m i - n v) else 0].
 
+(* Such a y is a fractional matching. *)
 Lemma priced_fractional H c y : priced H c y -> fractional H y.
 Proof.
 case=> m [n [hm hn e]]; split=> [i v|i v|i|v].
@@ -20,7 +22,7 @@ case=> m [n [hm hn e]]; split=> [i v|i v|i|v].
 - by have [_ []] := hn v; lra.
 Qed.
 
-(* Lemma 1(a) *)
+(* Lemma 1(a): an edge whose target is at least 1 has a full end. *)
 Lemma priced_saturates H c y i v : priced H c y -> H i v -> 1 <= c i v ->
   \sum_w y i w = 1 \/ \sum_j y j v = 1.
 Proof.
@@ -29,7 +31,9 @@ have := sum_term v (y0 i); rewrite [X in X <= _]e h.
 by have := Rmax_r 0 (c i v - m i - n v); have := hm i; have := hn v; rewrite /complementary; lra.
 Qed.
 
-(* Lemma 2, by comparing prices *)
+(* Lemma 2: when arrival j is deleted, no other arrival's load falls and no resource's load rises.
+   A holds the arrivals whose prices fall, and B the resources whose prices rise. The terms t, a and b
+   are nonnegative and sum to 0, so they all vanish. *)
 Lemma priced_delete H c y H' c' y' j : priced H c y -> priced H' c' y' ->
   (forall v, H' j v = false) -> (forall i v, i != j -> H' i v = H i v /\ c' i v = c i v) ->
   (forall i, i != j -> \sum_v y i v <= \sum_v y' i v) /\ forall v, \sum_i y' i v <= \sum_i y i v.
@@ -80,7 +84,8 @@ case: (ltbP (n v)) => // _; case: (i != j) => /= d; last by move=> _; apply: d.
 by case: ltbP => ? ?; [lra | apply: d; lra].
 Qed.
 
-(* Project over all outcomes at once, under linear side constraints on the means. *)
+(* Project over all outcomes at once, under linear constraints on the means.
+   Their multipliers la shift the targets, and then each outcome is priced on its own. *)
 Lemma priced_with_constraints (O J : finType) (P : O -> R) (H : O -> I -> V -> bool)
     (c f : O -> I -> V -> R) (a : J -> O -> I -> V -> R) (b : J -> R) :
   let val j (y : O -> I -> V -> R) := Ex P (fun o => \sum_i \sum_v a j o i v * y o i v) in
@@ -136,9 +141,11 @@ rewrite (@sum_one _ (o, v)) ?eqxx => [|r]; last by rewrite eq_sym => /negbTE->; 
 by rewrite /complementary /Rmax; case: Rle_dec; lra.
 Qed.
 
+(* Equal targets have the same projection. *)
 Lemma priced_ext H c c' y : (forall i v, c i v = c' i v) -> priced H c y -> priced H c' y.
 Proof. by move=> h [m [n [? ? e]]]; exists m, n; split=> // i v; rewrite -h. Qed.
 
+(* Every target has a projection. *)
 Lemma priced_exists H c : exists y, priced H c y.
 Proof.
 have [|||la [y [_ /(_ tt Rlt_0_1) e]]] := @priced_with_constraints [finType of unit] [finType of void]
@@ -148,4 +155,4 @@ have [|||la [y [_ /(_ tt Rlt_0_1) e]]] := @priced_with_constraints [finType of u
 - by case.
 by exists (y tt); apply: priced_ext e => i v; rewrite sum0 => *; ring.
 Qed.
-End Local.
+End Prices.

@@ -1,26 +1,40 @@
-(* Projection onto a nonempty polyhedron exists and has KKT multipliers.
-   Induction on the constraints; no compactness and no limits. *)
+(* The projection onto a nonempty polyhedron exists, and has Lagrange multipliers.
+   The proof is by induction on the constraints, with no compactness and no limits. *)
 Require Import Sums.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Section Proj.
+Section Projection.
 Variables (K J : finType) (w : K -> R).
 Hypothesis w0 : forall k, 0 <= w k.
+
+(* The inner product with weights w, some of which may be 0. *)
 Definition dot (a b : K -> R) := \sum_k w k * (a k * b k).
+
+(* It is symmetric. *)
 Lemma dotC a b : dot a b = dot b a.
 Proof. by apply: sumE => k; ring. Qed.
+
+(* It is linear on the right. *)
 Lemma dotBr a b t c : dot a (fun k => b k - t * c k) = dot a b - t * dot a c.
 Proof. by rewrite -sumZ -sumB; apply: sumE => k; ring. Qed.
+
+(* It is linear on the left. *)
 Lemma dotBl a b t c : dot (fun k => b k - t * c k) a = dot b a - t * dot c a.
 Proof. by rewrite dotC dotBr !(dotC a). Qed.
+
+(* Squared lengths are nonnegative. *)
 Lemma dot_ge0 a : 0 <= dot a a.
 Proof. by apply: sum_ge0 => k; have := w0 k; nra. Qed.
+
+(* A vector of length 0 is orthogonal to everything. *)
 Lemma dot_null a b : dot a a = 0 -> dot a b = 0.
 Proof.
 move=> h; apply: sum0 => k.
 have /Rmult_integral[->|/Rmult_integral[]->] : w k * (a k * a k) = 0; try ring.
 by move: k; apply: sum_eq0 => [k|]; [have := w0 k; nra | right].
 Qed.
+
+(* The inner product with x0, less a combination of the normals a j. *)
 Lemma dot_comb (a : J -> K -> R) mu x0 x u :
   (forall k, x k = x0 k - \sum_j mu j * a j k) -> dot x u = dot x0 u - \sum_j mu j * dot (a j) u.
 Proof.
@@ -29,6 +43,8 @@ rewrite sumC -sumB; apply: sumE => k; rewrite h.
 rewrite [in RHS](@sumE _ _ (fun j => w k * u k * (mu j * a j k))) ?sumZ => *; ring.
 Qed.
 
+(* Project x0 under the constraints in s, which f meets.
+   If the projection under the others breaks the first, then project within the first's hyperplane. *)
 Lemma projection_seq (s : seq J) (a : J -> K -> R) b x0 f :
   (forall j, j \in s -> dot (a j) f <= b j) ->
   exists mu x, [/\ forall k, x k = x0 k - \sum_j mu j * a j k, forall j, 0 <= mu j,
@@ -84,6 +100,7 @@ exists (fun j => m2 j + ind (o == j) * tau), x2; split.
   by case: (c2 j) => [->|[/sub]]; [left; ring | right].
 Qed.
 
+(* The projection x of x0, and its multipliers mu. *)
 Theorem projection_exists (a : J -> K -> R) b x0 f : (forall j, dot (a j) f <= b j) ->
   exists mu x, (forall k, x k = x0 k - \sum_j mu j * a j k) /\
     forall j, complementary (mu j) (b j - dot (a j) x).
@@ -92,4 +109,4 @@ move=> hf; have [mu [x [e p fe c]]] := @projection_seq (enum J) a b x0 f (fun j 
 exists mu, x; split=> // j; have := fe j (mem_enum _ _); have := p j.
 by rewrite /complementary; case: (c j) => [|[_]]; lra.
 Qed.
-End Proj.
+End Projection.

@@ -1,8 +1,9 @@
-(* Sections 1-5 of the proof, for any x of which the part x r is served by some scheme. *)
+(* The proof of Theorem 1. A scheme y picks a fractional matching of H in each outcome.
+   The benchmark enters only through its marginals x, of which some scheme serves the part x r. *)
 Require Import Sums ProductLaw Outcomes Matchings Prices Covariance Inequalities.
 Set Implicit Arguments. Unset Strict Implicit.
 
-Section Core.
+Section Scheme.
 Variables (I T V : finType) (p : I -> T -> R) (D : I -> T -> {set V} -> R).
 Hypotheses (dp : forall i, distribution (p i)) (dD : forall i t, distribution (D i t)).
 Notation O := {ffun I -> T * {set V}}.
@@ -11,16 +12,21 @@ Notation P := (law (pair_law p D)).
 Notation E := (Ex P).
 Let dpi := pair_law_distribution dp dD.
 Let dE := law_distribution dpi.
+
+(* s: the mean of y on the state-edge (i, t, v). *)
 Definition served (y : O -> I -> V -> R) i t v := E (fun X => ind ((X i).1 == t) * y X i v).
 Notation r i t := (inclusion (D i t)).
 
+(* Over the states, it sums to the mean of y on the pair. *)
 Lemma sum_served y i v : \sum_t served y i t v = E (fun X => y X i v).
 Proof. by rewrite -Ex_sum; apply: ExE => X; rewrite sumZr sum_ind1; ring. Qed.
 
+(* In each outcome, y is the projection of the targets c, which depend only on the state-edge. *)
 Definition priced_scheme (c : I -> T -> V -> R) (y : O -> I -> V -> R) :=
   forall X, priced (menu X) (fun i v => c i (X i).1 v) (y X).
 
-(* Sections 1 and 2: the scheme *)
+(* Project the targets 1 onto the schemes that serve at least what y0 does, and at most x.
+   The result is priced, and every short edge has a target of at least 1. *)
 Lemma best_scheme (x : I -> T -> V -> R) y0 : (forall X, fractional (menu X) (y0 X)) ->
   (forall i t v, served y0 i t v <= x i t v) ->
   exists c y, priced_scheme c y /\ forall i t v, served y0 i t v <= served y i t v <= x i t v /\
@@ -50,25 +56,40 @@ have -> : served y i t v = served y1 i t v by apply: ExE_pos => // X /(hy X).2->
 by have := cm (i, t, v, true); have := cm (i, t, v, false); rewrite !vE /complementary /c /=; lra.
 Qed.
 
-Section Scheme.
+Section PricedScheme.
 Variables (c : I -> T -> V -> R) (y : O -> I -> V -> R).
 Hypothesis eq : priced_scheme c y.
+
+(* The load of arrival i. *)
 Definition load X i := \sum_v y X i v.
+
+(* f: the free capacity of arrival i, counted only in state t. *)
 Definition free_state i t X := ind ((X i).1 == t) * (1 - load X i).
+
+(* g: the free capacity of resource v. *)
 Definition free_resource v X := 1 - \sum_i y X i v.
+
+(* W: the mean size of y. *)
 Definition total_load := \sum_i E (load^~ i).
 
+(* y is nonnegative. *)
 Lemma y_ge0 X i v : 0 <= y X i v. Proof. by case: (priced_fractional (eq X)). Qed.
+
+(* Loads lie in [0, 1]. *)
 Lemma load01 X i : 0 <= load X i <= 1.
 Proof. by split; [apply/sum_ge0/y_ge0 | case: (priced_fractional (eq X)) => _ _ + _; apply]. Qed.
+
+(* So does g. *)
 Lemma free_resource01 v X : 0 <= free_resource v X <= 1.
 Proof.
 by have := sum_ge0 (y_ge0 X ^~ v); case: (priced_fractional (eq X)) => _ _ _ /(_ v); rewrite /free_resource; lra.
 Qed.
+
+(* f is nonnegative. *)
 Lemma free_state_ge0 i t X : 0 <= free_state i t X.
 Proof. by have := load01 X i; rewrite /free_state; case: eqP; lra. Qed.
 
-(* Lemma 2; deleting j is giving it an empty menu *)
+(* Lemma 2. To delete j is to give it an empty menu. *)
 Lemma delete_arrival X j t (X' := upd X j (t, set0)) :
   [/\ load X' j = 0, forall i, i != j -> load X i <= load X' i, forall v, free_resource v X <= free_resource v X'
   & \sum_v (free_resource v X' - free_resource v X) + \sum_i (load X' i - load X i) = 0].
@@ -80,6 +101,8 @@ split=> // [|v|].
 - by have := b v; rewrite /free_resource; lra.
 - by rewrite /free_resource /load !sumB (sumC (y X)) (sumC (y X')); ring.
 Qed.
+
+(* So the resources gain at most j's load in free capacity, and the total load does not rise. *)
 Lemma delete_sums X j t (X' := upd X j (t, set0)) :
   \sum_v (free_resource v X' - free_resource v X) <= load X j /\ \sum_i (load X' i - load X i) <= 0.
 Proof.
@@ -90,7 +113,7 @@ have : \sum_i ind (j == i) * - load X j <= \sum_i (load X' i - load X i).
 by rewrite sum_ind; lra.
 Qed.
 
-(* Lemma 3 *)
+(* Lemma 3, for one state, with any weights m <= r on its short edges. *)
 Lemma few_free i t (m : V -> R) : (0 < p i t -> nonpositive_covariances (D i t)) ->
   (forall v, 0 <= m v <= r i t v) -> (forall v, 0 < m v -> 1 <= c i t v) ->
   \sum_v m v * E (fun X => free_state i t X * free_resource v X) <= 2 * (\sum_v served y i t v).
@@ -121,9 +144,10 @@ have [||full|full] := @priced_saturates _ _ _ _ _ i v (eq Y); rewrite /menu ?upd
 by rewrite [free_resource v Y]/free_resource full; lra.
 Qed.
 
-(* Lemma 4 *)
+(* Lemma 4. By Lemma 2, the free capacities are stable. *)
 Lemma nearly_uncorrelated (th : I -> T -> V -> R) : (forall i t v, 0 <= th i t v <= 1) ->
-  \sum_i \sum_t \sum_v th i t v * (E (free_state i t) * E (free_resource v) - E (fun X => free_state i t X * free_resource v X)) <= total_load.
+  \sum_i \sum_t \sum_v th i t v * (E (free_state i t) * E (free_resource v)
+    - E (fun X => free_state i t X * free_resource v X)) <= total_load.
 Proof.
 move=> th01; rewrite pair_bigA /=.
 apply: (@cov_bound _ _ _ dpi _ _ (fun a => th a.1 a.2) (fun a => free_state a.1 a.2) free_resource) => // j.
@@ -141,22 +165,30 @@ move=> i; rewrite sumB sumZ /free_state !sumZr !sum_ind1.
 by case: eqP => [<-|_] /=; rewrite ?l0; ring.
 Qed.
 
+(* W is the sum of what is served. *)
 Lemma total_load_served : total_load = \sum_i \sum_t \sum_v served y i t v.
 Proof. by apply: sumE => i; rewrite sumC Ex_sum; apply: sumE => v; rewrite sum_served. Qed.
+
+(* W is at most E nu(H). *)
 Lemma total_load_le : total_load <= menu_value p D.
 Proof.
 rewrite /total_load -Ex_sum; apply: (Ex_le dE) => X.
 by apply: fractional_le_nu (priced_fractional (eq X)) _ => i v; rewrite inE.
 Qed.
+
+(* The mean of f. *)
 Lemma mean_free_state i t : E (free_state i t) = p i t - \sum_v served y i t v.
 Proof.
 by rewrite -(Pr_state dp dD) -Ex_sum -ExB; apply: ExE => X; rewrite sumZ /free_state /load; ring.
 Qed.
+
+(* The mean of g. *)
 Lemma mean_free_resource v : E (free_resource v) = 1 - \sum_i \sum_t served y i t v.
 Proof. by rewrite ExB ExC // Ex_sum; congr (_ - _); apply: sumE => i; rewrite sum_served. Qed.
 
-(* The starred inequality at the end of Section 4 *)
-Lemma star_inequality (m : I -> T -> V -> R) la : 0 < la -> (forall i t, 0 < p i t -> nonpositive_covariances (D i t)) ->
+(* The starred inequality: Lemma 3, plus la times Lemma 4. *)
+Lemma star_inequality (m : I -> T -> V -> R) la : 0 < la ->
+  (forall i t, 0 < p i t -> nonpositive_covariances (D i t)) ->
   (forall i t v, [/\ 0 <= m i t v <= r i t v, m i t v <= la & 0 < m i t v -> 1 <= c i t v]) ->
   \sum_i \sum_t \sum_v m i t v * (E (free_state i t) * E (free_resource v)) <= (2 + la) * total_load.
 Proof.
@@ -171,9 +203,10 @@ have h : \sum_v m i t v * E (fun X => free_state i t X * free_resource v X) <= 2
 apply: Rle_trans (Rplus_le_compat_r _ _ _ h).
 by rewrite -sumZ -sumD; right; apply: sumE => v; field; lra.
 Qed.
-End Scheme.
+End PricedScheme.
 
-(* Section 5, with (D1) in its algebraic form; k is any nonnegative real *)
+(* The cubic inequality, by Hoelder's, the starred inequality and Lemma 1(b).
+   (D1) is in its algebraic form, with la for 1/e, and k is any nonnegative real. *)
 Theorem cubic_bound (x : I -> T -> V -> R) y0 k la : 0 <= k -> 0 < la ->
   (forall i t v, 0 <= x i t v) -> (forall i t, \sum_v x i t v <= p i t) ->
   (forall v, \sum_i \sum_t x i t v <= 1) ->
@@ -187,12 +220,13 @@ move=> k0 la0 x0 xp x1 f0 s0 cov neg Z.
 have r01 i t v : 0 <= r i t v <= 1 by apply: Pr01.
 have [|c [y [eq hs]]] := @best_scheme x y0 f0.
   by move=> i t v; rewrite s0; have := r01 i t v; have := x0 i t v; nra.
+(* d is what is short, and q and g are the mean free capacities. *)
 pose d i t v := x i t v - served y i t v.
 pose q i t := E (free_state y i t) / p i t; pose g v := E (free_resource y v).
 have sv0 i t v : 0 <= served y i t v.
   by have [[+ _] _] := hs i t v; rewrite s0; have := r01 i t v; have := x0 i t v; nra.
 have d0 i t v : 0 <= d i t v by have [? _] := hs i t v; rewrite /d; lra.
-(* Lemma 1(b) *)
+(* Lemma 1(b), at the states and at the resources. *)
 have hq i t : \sum_v d i t v / q i t <= \sum_v x i t v /\ (0 < \sum_v d i t v -> 0 < q i t).
   have e : \sum_v x i t v = \sum_v served y i t v + \sum_v d i t v by rewrite sumB; ring.
   by rewrite sumZr /q mean_free_state e; apply: slack_bound; rewrite -?e //; apply: sum_ge0.
@@ -202,6 +236,7 @@ have hg v : (\sum_i \sum_t d i t v) / g v <= \sum_i \sum_t x i t v /\
     by rewrite -sumD; apply: sumE => i; rewrite /d sumB; ring.
   have -> : g v = (1 - \sum_i \sum_t served y i t v) / 1 by rewrite /g mean_free_resource; field.
   by rewrite e; apply: slack_bound; rewrite -?e //; do 2!apply: sum_ge0 => ?.
+(* The starred inequality, with the weights k d / p that (D1) allows. *)
 have st : k * (\sum_i \sum_t \sum_v d i t v * (q i t * g v)) <= (2 + la) * total_load y.
   apply: Rle_trans (@star_inequality c y eq (fun i t v => k * / p i t * d i t v) la la0 neg _).
     by right; do 3![rewrite -sumZ; apply: sumE => ?]; rewrite /q /g /Rdiv; ring.
@@ -222,6 +257,7 @@ have [ZV|VZ] := Rle_lt_dec Z (menu_value p D).
   apply: (@Rle_trans _ 0); last by apply: Rmult_le_pos; nra.
   have : (Z - menu_value p D) ^ 3 <= 0 by have := pow2_ge_0 (Z - menu_value p D); nra.
   by nra.
+(* Hoelder's inequality, over all the state-edges. *)
 have flat (h : I -> T -> V -> R) :
   \sum_e h (e : I * T * V).1.1 e.1.2 e.2 = \sum_i \sum_t \sum_v h i t v by rewrite 2!sum_pair.
 have ho : (Z - total_load y) ^ 3 <= (\sum_i \sum_t \sum_v d i t v * (q i t * g v)) * Z ^ 2.
@@ -238,4 +274,4 @@ have : (2 + la) * total_load y * Z ^ 2 <= (2 + la) * menu_value p D * Z ^ 2.
   by apply: Rmult_le_compat_r; nra.
 by lra.
 Qed.
-End Core.
+End Scheme.
