@@ -1,53 +1,101 @@
-"""Open whatever a user names: a file of any kind, or a family."""
+"""Open whatever a user names: a file of any kind, a frame, or a family."""
 
 import os
 import re
-from pathlib import Path
 
 from arrivals.families import FAMILIES, build_family
 from arrivals.files.instance_json import read_instance_json
-from arrivals.files.table import find_header, read_table
-from arrivals.files.type_graph import read_type_graph
+from arrivals.files.table import is_table, read_table
+from arrivals.files.type_graph import AS_TYPE_GRAPH, type_graph_instance
 from arrivals.instance import Instance
 from bounds.rational import Number
 from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress, silent
-from bounds.runtime.text import read_text
+from menulab_base.named_settings import names_family
+from menulab_base.reading.graphs import read_graph
+from menulab_base.reading.opening import TextFile, open_source, without_cycle_search
+from menulab_base.reading.options import Columns, DataFile, ReadOptions, read_options
+from menulab_base.reading.sheets import Frame, is_frame
+from menulab_base.reading.tables import head_rows
 
-Source = Instance | str | os.PathLike[str]
+Source = Instance | str | os.PathLike[str] | Frame
 
 
 def load(
-    source: Source, *, arrivals: int | None = None, presence: Number | None = None, progress: Progress = silent
+    source: Source,
+    *,
+    arrivals: int | None = None,
+    presence: Number | None = None,
+    format: str | None = None,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    progress: Progress = silent,
 ) -> Instance:
-    """Read an instance table, instance JSON or a type graph, or build a family such as `toy`.
+    """Read an instance from a file or a frame, or build a family such as `toy`.
 
-    A type graph gives `arrivals` i.i.d. uniform types (default: as many as there are types) or, with `presence`,
-    one arrival for each type, present with that probability.
+    Parameters
+    ----------
+    source
+        A path, a pandas or Polars frame, or a family. A file or frame holds an instance table, instance JSON or a
+        type graph. An instance is returned as it is.
+    arrivals
+        For a type graph: the number of arrivals, each of a uniformly random type. By default, as many as types.
+    presence
+        For a type graph, in place of `arrivals`: each type arrives once, with this probability.
+    format
+        What the file is, such as `table`, `edges`, `adjacency` or `matrix`. By default its content decides.
+    columns
+        Which column is which, by name or by number from 1, such as `"worker,job"` or `{"probability": "p"}`.
+    header
+        Whether the first row names the columns. By default its content decides.
+    progress
+        Told how much has been read.
+
+    Returns
+    -------
+    Instance
+        Its `read_as` says how the source was read.
+
+    Examples
+    --------
+    >>> load("toy")
+    toy: 5 arrivals, 7 states, 4 resources, 13 state-edges
     """
-    if isinstance(source, Instance):
-        instance = source
-    elif not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"source: a {type(source).__name__} is not an instance; use from_dict, from_networkx or from_sparse"
-        )
-    elif isinstance(source, str) and _is_family(source):
-        instance = build_family(source)
-    else:
-        name = os.fspath(source)
-        if not os.path.exists(name):
-            raise InputError(f"{name}: no such file; check the path, or name a family: {', '.join(FAMILIES)}")
-        text = read_text(Path(name))
-        if text.lstrip().startswith(("{", "[")) or name.lower().endswith(".json"):
-            instance = read_instance_json(text, name)
-        elif header := find_header(text):
-            instance = read_table(text, header, name)
-        else:
-            return read_type_graph(text, name, arrivals, presence)
+    options = read_options(source, format, columns, header)
+    given = source.path if isinstance(source, DataFile) else source
+    if isinstance(given, Instance) or (isinstance(given, str) and names_family(given, FAMILIES)):
+        options.require_none(given.name if isinstance(given, Instance) else given, "this is not a file")
+        instance = given if isinstance(given, Instance) else build_family(given)
+        _refuse_model(instance.name, arrivals, presence)
+        return instance
+    if not is_frame(given):
+        if not isinstance(given, str | os.PathLike):
+            raise InputError(
+                f"source: a {type(given).__name__} is not an instance; use from_dict, from_networkx or from_sparse"
+            )
+        if not os.path.exists(given):
+            raise InputError(f"{os.fspath(given)}: no such file; check the path, or name a family: {', '.join(FAMILIES)}")
+    with without_cycle_search():
+        return _read(given, options, arrivals, presence, progress)
+
+
+def _read(source: object, options: ReadOptions, arrivals: int | None, presence: Number | None, progress: Progress) -> Instance:
+    opened, head = head_rows(open_source(source))
+    name = opened.name
+    if isinstance(opened, TextFile) and (options.format == "json" or (not options.format and _is_json(opened))):
+        options._replace(format=None).require_none(name, "JSON has no columns or header")
+        _refuse_model(name, arrivals, presence)
+        return read_instance_json("".join(block.text for block in opened.blocks), name, progress)
+    if is_table(head, options):
+        _refuse_model(name, arrivals, presence)
+        return read_table(opened, head, options, progress)
+    return type_graph_instance(read_graph(opened, options, AS_TYPE_GRAPH, progress), name, arrivals, presence)
+
+
+def _is_json(file: TextFile) -> bool:
+    return re.match(r"\s*[{\[]", "\n".join(file.head)) is not None or file.name.lower().endswith(".json")
+
+
+def _refuse_model(name: str, arrivals: int | None, presence: Number | None) -> None:
     if arrivals is not None or presence is not None:
-        raise InputError(f"{instance.name}: arrivals and presence apply to type graphs only; leave them out")
-    return instance
-
-
-def _is_family(text: str) -> bool:
-    return not os.path.isfile(text) and (text in FAMILIES or re.fullmatch(r"[a-z_-]{2,}:[^\\]*", text) is not None)
+        raise InputError(f"{name}: arrivals and presence apply to type graphs only; leave them out")

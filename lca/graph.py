@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Collection, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
@@ -14,6 +14,8 @@ from bounds.rational import read_whole, size_text
 from bounds.runtime.errors import InputError, TooLargeError, quoted, warn
 from bounds.runtime.jit import Counts, Floats, Ints, kernel
 from bounds.runtime.streams import stream
+from menulab_base.reading.labels import stable_repr
+from menulab_base.reading.spelling import warn_of_twins
 
 MAX_VERTICES = 5 * 10**6
 MAX_EDGES = 2 * 10**7
@@ -41,6 +43,17 @@ class Graph:
     """Vertices are numbered from 0, in the order of their names. Edge j joins `ends[j, 0]` < `ends[j, 1]`.
 
     Marks hang on `identifiers`, which depend on a vertex's name alone, so they stay put when the graph changes.
+
+    Attributes
+    ----------
+    name
+        What messages call the graph.
+    names
+        The name of each vertex.
+    ends, weights
+        The two vertices and the weight of each edge.
+    read_as
+        How a file or frame was read, or None.
     """
 
     name: str
@@ -107,7 +120,10 @@ class Graph:
 
     def with_weights(self, weights: Iterable[float]) -> "Graph":
         """The same graph with other weights, given in the order of `ends`."""
-        values = np.array(list(weights), float)
+        given = np.array(list(weights))
+        if np.iscomplexobj(given) and given.imag.any():
+            raise InputError("weights: some have an imaginary part; give a positive real number for each edge")
+        values = np.array(given.real, float)
         if values.shape != self.weights.shape or not (np.isfinite(values) & (values > 0)).all():
             raise InputError(f"weights: these are not {self.edges:,} positive numbers; give one for each edge")
         return replace(self, weights=values)
@@ -144,7 +160,7 @@ def require_size(vertices: int, edges: int, place: str) -> None:
             raise TooLargeError(f"{place}: {size_text(count)} {what} are past the limit of {most:,}; use fewer")
 
 
-def assemble(name: str, names: Sequence[Hashable], pairs: Counts, weights: Floats | None = None) -> Graph:
+def assemble(name: str, names: Sequence[Hashable], pairs: Counts, weights: Floats | None = None, read_as: str | None = None) -> Graph:
     """A graph from numbered pairs. Loops are dropped, and a repeated edge keeps its largest weight."""
     require_size(len(names), len(pairs), name)
     if not len(names):
@@ -161,7 +177,7 @@ def assemble(name: str, names: Sequence[Hashable], pairs: Counts, weights: Float
     code, weights = code[order], weights[~loop][order]
     fresh = np.flatnonzero(np.diff(code, prepend=-1))
     ends = np.column_stack(np.divmod(code[fresh], len(names))).astype(np.int32)
-    graph = Graph(name, names, _identifiers(names), ends, np.maximum.reduceat(weights, fresh))
+    graph = Graph(name, names, _identifiers(names), ends, np.maximum.reduceat(weights, fresh), read_as)
     if (differ := np.minimum.reduceat(weights, fresh) < graph.weights).any():
         warn(
             f"{name}: the edge {graph.edge_text(int(differ.argmax()))} is repeated with other weights; kept the largest"
@@ -183,13 +199,40 @@ def _is_weight(weight: Any) -> bool:
 def _identifiers(names: Sequence[Any]) -> Counts:
     if isinstance(names, range):
         return np.arange(names.start, names.stop, dtype=np.int64)
-    return np.array([name if _is_id(name) else int(stream(0, repr(name))) >> 2 | 2**62 for name in names], np.int64)
+    return np.array([name if _is_id(name) else int(stream(0, stable_repr(name))) >> 2 | 2**62 for name in names], np.int64)
+
+
+def in_name_order(labels: Collection[Any]) -> tuple[Hashable, ...]:
+    """Ids first, and then other labels by their text."""
+    if set(map(type, labels)) == {str}:
+        return tuple(sorted(labels, key=repr))
+    return tuple(sorted(labels, key=lambda label: (0, label) if _is_id(label) else (1, stable_repr(label))))
 
 
 def graph_from_edges(
     edges: Iterable[Sequence[Any]], vertices: int | Iterable[Hashable] = (), name: str = "graph"
 ) -> Graph:
-    """From pairs (u, v) or triples (u, v, weight). `vertices` adds isolated ones; a count n means 0, …, n − 1."""
+    """Make a graph from its edges.
+
+    Parameters
+    ----------
+    edges
+        Pairs (u, v) or triples (u, v, weight). Loops are dropped, and a repeated edge keeps its largest weight.
+    vertices
+        Further vertices, which may be isolated. A count n means 0, …, n − 1.
+    name
+        What messages call the graph.
+
+    Returns
+    -------
+    Graph
+        Its vertices are numbered in the order of their names.
+
+    Examples
+    --------
+    >>> graph_from_edges([("a", "b", 0.5), ("b", "c", 1)])
+    graph: 3 vertices, 2 edges, largest degree 2
+    """
     if isinstance(vertices, numbers.Integral | int):
         require_size(int(vertices), 0, name)
         vertices = range(int(vertices))
@@ -202,11 +245,11 @@ def graph_from_edges(
                 f"{name}: the edge {quoted(row[0])}–{quoted(row[1])} has the weight {quoted(row[2])}; "
                 "give it a positive number, or remove it"
             )
-    labels = {*vertices, *(end for row in rows for end in row[:2])}
-    names = sorted(labels, key=lambda label: (0, label) if _is_id(label) else (1, repr(label)))
+    names = in_name_order({*vertices, *(end for row in rows for end in row[:2])})
+    warn_of_twins([each for each in names if isinstance(each, str)], name)
     number = {label: index for index, label in enumerate(names)}
     pairs = np.array([number[end] for row in rows for end in row[:2]], np.int64)
-    return assemble(name, tuple(names), pairs, np.array([row[2] if len(row) == 3 else 1 for row in rows], float))
+    return assemble(name, names, pairs, np.array([row[2] if len(row) == 3 else 1 for row in rows], float))
 
 
 def graph_from_networkx(graph: Any, weight: str = "weight") -> Graph:

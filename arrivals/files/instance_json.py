@@ -2,13 +2,16 @@
 
 import json
 import os
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from arrivals.instance import Arrival, Instance, read_probability, typed_arrival
-from bounds.rational import fraction_text, read_whole
+from arrivals.instance import Arrival, Instance, read_probability, require_vertices, typed_arrival, warn_of_twin_names
+from bounds.rational import Typed, fraction_text, read_whole
 from bounds.runtime.atomic import write_atomically
 from bounds.runtime.errors import InputError, quoted
+from bounds.runtime.progress import Progress, silent
+from menulab_base.reading.opening import report_share
 
 FORMAT = "menulab-instance"
 VERSION = 1
@@ -34,11 +37,22 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
 
 
 def save(instance: Instance, path: str | os.PathLike[str]) -> None:
-    """Write instance JSON."""
+    """Write instance JSON, which `load` reads back unchanged.
+
+    Parameters
+    ----------
+    instance
+        What to write.
+    path
+        The file. It is replaced whole or not at all.
+    """
     write_atomically(Path(path), json.dumps(instance_to_json(instance), indent=1) + "\n")
 
 
-def read_instance_json(text: str, name: str) -> Instance:
+def read_instance_json(text: str, name: str, progress: Progress = silent) -> Instance:
+    # Counted in the text, since parsing a million arrivals takes long. A name cannot hold a bare quote.
+    require_vertices(text.count('"states":'), "arrivals", name)
+    report_share(progress, name, 0)
     document = _parse(text, name)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{name}: this JSON is not an instance; it needs "format": "{FORMAT}"')
@@ -49,22 +63,26 @@ def read_instance_json(text: str, name: str) -> Instance:
         )
     _require_keys(document, {"format", "version", "arrivals"}, {"resources"}, name)
     entries = _list(document["arrivals"], f"{name}, arrivals")
-    arrivals = tuple(_arrival(entry, f"{name}, arrivals[{index}]") for index, entry in enumerate(entries))
+    require_vertices(len(entries), "arrivals", name)
+    arrivals, known = [], dict[str, Typed]()
+    for index, entry in enumerate(entries):
+        arrivals.append(_arrival(entry, f"{name}, arrivals[{index}]", known))
+        if index % 2**13 == 0:
+            report_share(progress, name, index / len(entries))
     resources = _names(document.get("resources", []), f"{name}, resources")
-    instance = Instance(arrivals, tuple(resources), name)
+    instance = Instance(tuple(arrivals), tuple(resources), name, "instance JSON")
     if "resources" in document and len(instance.resources) > len(resources):
         stray = instance.resources[len(resources)]
         raise InputError(f"{name}, resources: {quoted(stray)} is used but not listed; add it or correct its name")
+    warn_of_twin_names(instance)
     return instance
 
 
 def _parse(text: str, name: str) -> object:
     def without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
-        entry: dict[str, object] = {}
-        for key, value in pairs:
-            if key in entry:
-                raise InputError(f"{name}: the key {quoted(key)} appears twice in one object; remove one")
-            entry[key] = value
+        if len(entry := dict(pairs)) < len(pairs):
+            ((key, _),) = Counter(key for key, _ in pairs).most_common(1)
+            raise InputError(f"{name}: the key {quoted(key)} appears twice in one object; remove one")
         return entry
 
     try:
@@ -76,19 +94,23 @@ def _parse(text: str, name: str) -> object:
         raise InputError(f"{name}: the JSON is nested too deeply; an instance has six levels") from None
 
 
-def _arrival(entry: Any, place: str) -> Arrival:
+def _arrival(entry: Any, place: str, known: dict[str, Typed]) -> Arrival:
+    """`known` keeps the probabilities that have been read."""
     _require_keys(entry, {"name", "states"}, {"count"}, place)
     states = []
     for index, state in enumerate(_list(entry["states"], f"{place}.states")):
         here = f"{place}.states[{index}]"
         _require_keys(state, {"name", "probability", "resources"}, set(), here)
-        probability = read_probability(state["probability"], here)
-        states.append((_name(state["name"], here), probability, _names(state["resources"], f"{here}.resources")))
-    count = read_whole(entry.get("count", 1), f"{place}.count")
+        if (text := str(state["probability"])) not in known:
+            known[text] = read_probability(text, here)
+        states.append((_name(state["name"], here), known[text], _names(state["resources"], f"{here}.resources")))
+    count = 1 if entry.get("count", "1") == "1" else read_whole(entry["count"], f"{place}.count")
     return typed_arrival(_name(entry["name"], place), states, count, place)
 
 
 def _require_keys(entry: object, required: set[str], optional: set[str], place: str) -> None:
+    if isinstance(entry, dict) and required <= entry.keys() <= required | optional:
+        return
     known = ", ".join(sorted(required | optional))
     if not isinstance(entry, dict):
         raise InputError(f"{place}: this is not an object; give one with the keys {known}")
@@ -111,4 +133,5 @@ def _name(value: object, place: str) -> str:
 
 
 def _names(value: object, place: str) -> list[str]:
-    return [_name(each, place) for each in _list(value, place)]
+    names = _list(value, place)
+    return names if set(map(type, names)) <= {str} and all(names) else [_name(each, place) for each in names]

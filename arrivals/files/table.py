@@ -1,167 +1,183 @@
-"""Instance tables: CSV or TSV, with one row for each state-edge."""
+"""Instance tables, with one row for each state-edge."""
 
-import csv
-import io
 import re
-import unicodedata
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import count, pairwise
 from typing import NamedTuple
 
-from arrivals.instance import Instance, read_probability, typed_arrival
+import numpy as np
+
+from arrivals.builders import neighbour_tuples
+from arrivals.instance import (
+    Arrival,
+    Instance,
+    checked_arrival,
+    read_probability,
+    require_vertices,
+    shares_of,
+    warn_of_twin_names,
+)
 from bounds.rational import Typed, read_whole, short_text
 from bounds.runtime.errors import InputError, quoted, warn
-from bounds.runtime.text import require_few_lines, tidy
+from bounds.runtime.progress import Progress
+from menulab_base.reading.file_graph import by_first_use
+from menulab_base.reading.grid import Codes
+from menulab_base.reading.lists import listed_names, spread_lists
+from menulab_base.reading.opening import TextFile
+from menulab_base.reading.options import ReadOptions, listed
+from menulab_base.reading.sheets import Sheet
+from menulab_base.reading.tables import ColumnTable, HeadRow, best_header, table_of
+from menulab_base.reading.text import require_few_lines
 
 REQUIRED = ("arrival", "state", "probability", "resource")
 COLUMNS = (*REQUIRED, "count")
-# How far down a title or notes may push the header.
-HEADER_SEARCH_LINES = 30
+_SYNONYMS = {"resources": "resource"}
 _PROBABILITY = re.compile(r"[\d.,]+([eE/][+-]?\d+| ?%)?")
 
 
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    names: list[str]
+class _Column(NamedTuple):
+    """Row i holds `words[codes[i]]`. The words are in the order in which they first occur."""
+
+    words: list[str]
+    codes: Codes
+
+    def __call__(self, row: int) -> str:
+        return self.words[self.codes[row]]
 
 
-@dataclass
-class _StateRows:
-    line: int
-    probability: Typed
-    resources: list[str] = field(default_factory=list)
+def is_table(head: list[HeadRow], options: ReadOptions) -> bool:
+    if options.format is not None:
+        return options.format == "table"
+    roles = {role for role, _ in options.columns}
+    if len(options.columns) > 3 or roles & {*REQUIRED[:3], "count"}:
+        return True
+    if not roles <= {"resource", "resources"}:
+        return False
+    # An edge list may well be headed `type,resource,count`.
+    rows = (row for row in head if any(cell.lower() in REQUIRED[:3] for cell in row.cells))
+    return best_header(rows, {*COLUMNS, *_SYNONYMS})[1] > 1
 
 
-@dataclass
-class _ArrivalRows:
-    line: int
-    count: int | None = None
-    states: dict[str, _StateRows] = field(default_factory=dict)
+def read_table(source: TextFile | Sheet, head: list[HeadRow], options: ReadOptions, progress: Progress) -> Instance:
+    table = table_of(source, head, COLUMNS, options, progress, _SYNONYMS)
+    _check_header(table)
+    lines, columns = _read_columns(table)
+    arrival, state, probability, resource = (columns[role] for role in REQUIRED)
 
+    def place(row: int) -> str:
+        return table.place(int(lines[row]))
 
-def find_header(text: str) -> Header | None:
-    """The early line that names most of the table's columns, if it names at least two."""
-    best, most = None, 1
-    for number, line in enumerate(text.split("\n", HEADER_SEARCH_LINES)[:HEADER_SEARCH_LINES], 1):
-        for delimiter in "" if line.startswith(("#", "%")) else ",;\t|":
-            cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
-            names = [tidy(cell).lower() for cell in cells]
-            # An edge list may well be headed `type,resource,count`.
-            if (known := len(set(names) & set(COLUMNS))) > most and set(names) & set(REQUIRED[:3]):
-                best, most = Header(number, delimiter, names), known
-    return best
-
-
-def read_table(text: str, header: Header, name: str) -> Instance:
-    require_few_lines(text, name)
-    _check_header(header, name)
-    _refuse_rows_above(text, header, name)
-    arrivals: dict[str, _ArrivalRows] = {}
-    resources: dict[str, None] = {}
-    for line, row in _rows(text, header, name):
-        place = f"{name}, line {line}"
-        for column in REQUIRED[:3]:
-            if not row[column]:
-                raise InputError(f"{place}: the {column} is empty; fill it in on every row")
-        arrival = arrivals.setdefault(row["arrival"], _ArrivalRows(line))
-        if row.get("count"):
-            _note_count(arrival, row, place)
-        # A comma can only be a decimal mark here: no probability has thousands.
-        probability = read_probability(re.sub(r"^([+-]?\d*),(?=\d)", r"\1.", row["probability"]), place)
-        state = arrival.states.setdefault(row["state"], _StateRows(line, probability))
-        if state.probability.value != probability.value:
+    counts = _counts(arrival, columns.get("count"), place)
+    require_vertices(sum(counts), "arrivals", table.name)
+    progress("building the instance", 0, 1)
+    # States are numbered arrival by arrival, each in the order of their first rows.
+    _, first, of_row = np.unique(arrival.codes * len(state.words) + state.codes, return_index=True, return_inverse=True)
+    order = np.lexsort((first, arrival.codes[first]))
+    first, of_row = first[order], np.argsort(order)[of_row]
+    typed = _probabilities(probability, place)
+    for row in np.flatnonzero(probability.codes != probability.codes[first[of_row]]).tolist():
+        above = first[of_row[row]]
+        if typed[probability.codes[row]].value != (value := typed[probability.codes[above]].value):
             raise InputError(
-                f"{place}: state {quoted(row['state'])} of arrival {quoted(row['arrival'])} has the probability "
-                f"{row['probability']} here and {short_text(state.probability.value)} on line {state.line}; "
+                f"{place(row)}: state {quoted(state(row))} of arrival {quoted(arrival(row))} has the probability "
+                f"{probability(row)} here and {short_text(value)} on line {lines[above]}; "
                 "give one probability for each state"
             )
-        if row["resource"]:
-            state.resources.append(row["resource"])
-            resources[row["resource"]] = None
-    if not arrivals:
-        raise InputError(f"{name}, line {header.line}: the header has no rows under it; add one for each state-edge")
-    for names in (list(arrivals), list(resources), *(list(rows.states) for rows in arrivals.values())):
-        _warn_of_twins(names, name)
-    built = [
-        typed_arrival(
-            arrival,
-            [(state, each.probability, each.resources) for state, each in rows.states.items()],
-            rows.count or 1,
-            f"{name}, line {rows.line}",
-        )
-        for arrival, rows in arrivals.items()
-    ]
-    return Instance(tuple(built), tuple(resources), name)
+    resources, neighbours = _neighbours(resource, of_row, len(first), table, options)
+    names, chances = [state.words[code] for code in state.codes[first].tolist()], probability.codes[first].tolist()
+    spans = list(pairwise(np.searchsorted(arrival.codes[first], np.arange(len(counts) + 1)).tolist()))
+    built: list[Arrival] = []
+    shares = {(code,): [each.value] for code, each in enumerate(typed)}
+    for name, copies, (start, end) in zip(arrival.words, counts, spans, strict=True):
+        if (key := tuple(chances[start:end])) not in shares:
+            shares[key] = shares_of([typed[code] for code in key], f"{place(first[start])}, arrival {quoted(name)}")
+        built.append(checked_arrival(name, names[start:end], shares[key], neighbours[start:end], copies))
+        if len(built) % 2**15 == 0:
+            progress("building the instance", len(built), len(counts))
+    instance = Instance(tuple(built), tuple(resources), table.name, f"an instance table {table.read_as}")
+    warn_of_twin_names(instance)
+    return instance
 
 
-def _check_header(header: Header, name: str) -> None:
-    place = f"{name}, line {header.line}"
-    for column in COLUMNS:
-        if header.names.count(column) > 1:
-            raise InputError(f"{place}: the column {column} appears twice; remove one")
-        if column in REQUIRED and column not in header.names:
-            raise InputError(f"{place}: the column {column} is missing; the header needs {', '.join(REQUIRED)}")
-    if unknown := [quoted(column) for column in header.names if column and column not in COLUMNS]:
-        warn(f"{place}: ignoring the columns {', '.join(unknown)}; the known ones are {', '.join(COLUMNS)}")
+def _check_header(table: ColumnTable) -> None:
+    table.require(REQUIRED)
+    line, _, cells = table.header
+    if unknown := [cell for at, cell in enumerate(cells) if cell and at not in table.found.values()]:
+        warn(f"{table.place(line)}: ignoring the columns {listed(unknown)}; the known ones are {', '.join(COLUMNS)}")
+    # A title is skipped, but a file that was sorted with its header would lose rows.
+    for above in (row for row in table.head if row.line < line):
+        found = [(above.cells + [""] * len(cells))[table.found[role]] for role in REQUIRED[:3]]
+        if all(found) and _PROBABILITY.fullmatch(found[2]):
+            raise InputError(f"{table.place(above.line)}: this row is above the header; move line {line} to the top")
 
 
-def _refuse_rows_above(text: str, header: Header, name: str) -> None:
-    """A title is skipped, but a file that was sorted with its header would lose rows."""
-    for number, line in enumerate(text.split("\n", header.line)[: header.line - 1], 1):
-        cells = next(csv.reader([line[:10_000]], delimiter=header.delimiter, skipinitialspace=True), [])
-        row = dict(zip(header.names, map(tidy, cells), strict=False))
-        is_row = all(row.get(column) for column in REQUIRED[:3]) and _PROBABILITY.fullmatch(row["probability"])
-        if is_row and not line.startswith(("#", "%")):
-            raise InputError(f"{name}, line {number}: this row is above the header; move line {header.line} to the top")
+def _read_columns(table: ColumnTable) -> tuple[Codes, dict[str, _Column]]:
+    """Every row, counted as it comes, so that a table past a limit is refused early."""
+    roles = list(table.found)
+    code_of = {role: defaultdict[str, int](count().__next__) for role in roles}
+    parts: dict[str, list[Codes]] = {role: [] for role in roles}
+    lines = []
+    for chunk in table.chunks(roles, optional=("resource", "count")):
+        for role, cells in zip(roles, chunk.columns, strict=True):
+            parts[role].append(np.fromiter(map(code_of[role].__getitem__, cells), np.intp, len(cells)))
+        last = chunk.lines[-1]
+        lines.append(np.arange(last + 1 - len(cells), last + 1) if isinstance(chunk.lines, range) else chunk.lines)
+        require_few_lines(last - 1, table.name)
+        require_vertices(len(code_of["arrival"]), "arrivals", table.place(last))
+        require_vertices(len(code_of["resource"]) - ("" in code_of["resource"]), "resources", table.place(last))
+    if not lines:
+        place = table.place(table.header.line)
+        raise InputError(f"{place}: the header has no rows under it; add one for each state-edge")
+    return np.concatenate(lines), {role: _Column(list(code_of[role]), np.concatenate(parts[role])) for role in roles}
 
 
-def _warn_of_twins(names: Iterable[str], source: str) -> None:
-    first: dict[str, str] = {}
-    for name in names:
-        if (twin := first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
-            warn(
-                f"{source}: {quoted(twin)} and {quoted(name)} are read as two names; if they are one, spell them alike"
-            )
-            return
+def _first_rows(column: _Column) -> list[int]:
+    """Codes grow by one with each new word, so a word is new where their maximum grows."""
+    return list(np.flatnonzero(np.diff(np.maximum.accumulate(column.codes), prepend=-1)).tolist())
 
 
-def _note_count(arrival: _ArrivalRows, row: dict[str, str], place: str) -> None:
-    if re.fullmatch(r"\d{1,3}[.,]\d{3}", row["count"]):
-        raise InputError(f"{place}: the count {quoted(row['count'])} is ambiguous; write it in digits alone")
-    count = read_whole(re.sub(r",0+$", "", row["count"]), f"{place}, count")
-    if arrival.count not in (None, count):
+def _probabilities(column: _Column, place: Callable[[int], str]) -> list[Typed]:
+    typed = []
+    for word, row in zip(column.words, _first_rows(column), strict=True):
+        # A comma can only be a decimal mark here: no probability has thousands.
+        text = re.sub(r"^([+-]?\d*),(?=\d)", r"\1.", word) if "," in word else word
+        typed.append(read_probability(text, place(row)))
+    return typed
+
+
+def _counts(arrival: _Column, column: _Column | None, place: Callable[[int], str]) -> list[int]:
+    if column is None:
+        return [1] * len(arrival.words)
+    values = []
+    for word, row in zip(column.words, _first_rows(column), strict=True):
+        if re.fullmatch(r"\d{1,3}[.,]\d{3}", word):
+            raise InputError(f"{place(row)}: the count {quoted(word)} is ambiguous; write it in digits alone")
+        values.append(read_whole(re.sub(r",0+$", "", word), f"{place(row)}, count") if word else 0)
+        require_vertices(values[-1], "arrivals", place(row))
+    given = np.array(values)[column.codes]
+    rows, counts = np.flatnonzero(given), np.ones(len(arrival.words), int)
+    owners, first = np.unique(arrival.codes[rows], return_index=True)
+    counts[owners] = given[rows[first]]
+    if len(differ := rows[counts[arrival.codes[rows]] != given[rows]]):
+        row = int(differ[0])
         raise InputError(
-            f"{place}: arrival {quoted(row['arrival'])} has the count {count} here and {arrival.count} above; "
-            "give one count for each arrival"
+            f"{place(row)}: arrival {quoted(arrival(row))} has the count {given[row]} here and "
+            f"{counts[arrival.codes[row]]} above; give one count for each arrival"
         )
-    arrival.count = count
+    return list(counts.tolist())
 
 
-def _rows(text: str, header: Header, name: str) -> Iterator[tuple[int, dict[str, str]]]:
-    body = "".join(text.split("\n", header.line)[header.line :])
-    reader = csv.reader(io.StringIO(body), delimiter=header.delimiter, skipinitialspace=True)
-    width = max(index for index, column in enumerate(header.names) if column) + 1
-    read, hashed = 0, False
-    try:
-        for raw in reader:
-            line, read = header.line + read + 1, reader.line_num
-            cells = [tidy(cell) for cell in raw]
-            # `#7` is a name, and `# 7` a comment.
-            is_comment = bool(cells) and cells[0][:1] == "#" and (not any(cells[1:]) or cells[0][1:2] == " ")
-            if is_comment or not any(cells) or [cell.lower() for cell in cells] == header.names:
-                continue
-            if cells[0][:1] == "#" and not hashed:
-                hashed = True
-                warn(f"{name}, line {line}: {quoted(cells[0])} is read as a name; a comment starts with `# `")
-            if any(cells[width:]):
-                raise InputError(
-                    f"{name}, line {line}: the row has more cells than the header; "
-                    f"put quotes round a cell that holds {header.delimiter!r}, and give each resource its own row"
-                )
-            row = dict(zip(header.names, cells + [""] * width, strict=False))
-            if any("\n" in row.get(column, "") for column in COLUMNS):
-                raise InputError(f"{name}, line {line}: a quoted cell runs past the end of the line; close its quote")
-            yield line, row
-    except csv.Error as error:
-        raise InputError(f"{name}, line {header.line + read + 1}: {error}; check the quotes") from None
+def _neighbours(
+    column: _Column, state_of_row: Codes, states: int, table: ColumnTable, options: ReadOptions
+) -> tuple[list[str], list[tuple[str, ...]]]:
+    """The resources, and those of each state."""
+    is_plural = table.header.cells[table.found["resource"]].lower() == "resources"
+    are_lists = options.says_lists if options.says_lists is not None else is_plural or None
+    lists = listed_names(column.words, table.name, states < len(state_of_row), are_lists)
+    words, rows, codes = spread_lists(column.words, column.codes, lists)
+    if "" in words:
+        rows, codes = (each[codes != words.index("")] for each in (rows, codes))
+    used, codes = by_first_use(codes)
+    resources = [words[code] for code in used.tolist()]
+    return resources, neighbour_tuples(state_of_row[rows], codes, states, resources)

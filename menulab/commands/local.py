@@ -38,6 +38,7 @@ def mis(
 
     result = locality.profile_mis(graph, zeta=zeta, budget=budget, trials=trials, exact=exact or None, seed=seed)
     show_json(result.to_json()) if as_json else show(display.mis_profile(result))
+    raise typer.Exit(0 if result.passed else 1)
 
 
 @lca.command()
@@ -70,3 +71,4 @@ def matching(
         seed=seed,
     )
     show_json(result.to_json()) if as_json else show(display.matching_profile(result))
+    raise typer.Exit(0 if result.passed else 1)

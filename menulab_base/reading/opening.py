@@ -1,7 +1,9 @@
 """Open a path or a frame as text or as a sheet, by its first bytes."""
 
+import gc
 import os
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple
 
@@ -56,3 +58,15 @@ def _open_file(name: str, most_bytes: int | None) -> TextFile | Sheet:
 
 def report_share(progress: Progress, name: str, share: float) -> None:
     progress(f"reading {os.path.basename(name)}", round(1000 * share), 1000)
+
+
+@contextmanager
+def without_cycle_search() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles. Searching them for cycles would double its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

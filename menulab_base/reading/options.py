@@ -33,6 +33,16 @@ class ReadOptions(NamedTuple):
     columns: tuple[tuple[str, str], ...] = ()
     header: bool | None = None
 
+    @property
+    def says_lists(self) -> bool | None:
+        """The role `resources` is for cells that list several names, and `resource` for cells that hold one."""
+        roles = {role for role, _ in self.columns}
+        return True if "resources" in roles else False if "resource" in roles else None
+
+    def require_none(self, place: str, cause: str) -> None:
+        if given := [name for name, value in self._asdict().items() if value not in (None, ())]:
+            raise InputError(f"{place}: {cause}; leave out --{given[0]}")
+
     def by_role(self, roles: Sequence[str], synonyms: Mapping[str, str] | None = None) -> dict[str, str]:
         """The column of each role that was given. Columns without a role take `roles` in order."""
         known = {**dict(zip(roles, roles, strict=True)), **(synonyms or {})}

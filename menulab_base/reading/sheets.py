@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice, zip_longest
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from bounds.runtime.errors import InputError, TooLargeError, quoted, warn
 from menulab_base.reading.spelling import warn_of_outer_spaces
@@ -17,6 +17,13 @@ from menulab_base.reading.text import MAX_BYTES, tidy
 CHUNK_ROWS = 50_000
 # The XML of a sheet takes about eight times the room of the same cells as CSV.
 MAX_WORKBOOK_BYTES = 8 * MAX_BYTES
+
+
+class Frame(Protocol):
+    """A table of pandas, Polars or Arrow."""
+
+    @property
+    def columns(self) -> Any: ...
 
 
 class Chunk(NamedTuple):

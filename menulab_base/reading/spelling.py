@@ -27,22 +27,27 @@ def warn_of_missing(cell: str, place: str) -> None:
     warn(f"{place}: {quoted(cell)} is read as an empty cell; if it is a name, put quotes round it alone or rename it")
 
 
-def warn_of_twins(names: Collection[str], place: str) -> bool:
-    """Warn of the first two of these distinct names that differ only in case, outer spaces or a last full stop."""
+def first_twins(names: Collection[str]) -> tuple[str, str] | None:
+    """The first two of these distinct names that differ only in case, outer spaces or a last full stop."""
     joined = "\0".join(names)
     plain = joined.lower() if joined.isascii() else unicodedata.normalize("NFKC", joined).casefold()
-    if plain == joined and not re.search(r"[\s.]", joined):
-        return False
+    has_edges = re.search(r"[\s.](?:\0|\Z|(?<![^\0].))", plain, re.S)
+    if plain == joined and not has_edges:
+        return None
     keys = plain.split("\0") if plain.count("\0") < len(names) else [name.casefold() for name in names]
-    keys = [key.strip().rstrip(".") for key in keys]
+    keys = [key.strip().rstrip(".") for key in keys] if has_edges else keys
     if len(set(keys)) == len(keys):
-        return False
+        return None
     first: dict[str, str] = {}
-    twin, name = next(
-        (first[key], name) for key, name in zip(keys, names, strict=False) if first.setdefault(key, name) != name
-    )
-    warn(f"{place}: {quoted(twin)} and {quoted(name)} are read as two names; if they are one, spell them alike")
-    return True
+    pairs = ((first.setdefault(key, name), name) for key, name in zip(keys, names, strict=True))
+    return next(((twin, name) for twin, name in pairs if twin != name), None)
+
+
+def warn_of_twins(names: Collection[str], place: str) -> bool:
+    if twins := first_twins(names):
+        one, other = map(quoted, twins)
+        warn(f"{place}: {one} and {other} are read as two names; if they are one, spell them alike")
+    return twins is not None
 
 
 def warn_of_outer_spaces(cells: Collection[str], place: str) -> bool:

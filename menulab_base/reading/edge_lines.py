@@ -1,0 +1,165 @@
+"""The lines of a graph file, split into cells however the file separates them."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from bounds.runtime.errors import InputError, warn
+from bounds.runtime.progress import Progress
+from menulab_base.reading.grid import END_MARK, CellGrid, GridBuilder
+from menulab_base.reading.opening import report_share
+from menulab_base.reading.spelling import mark_literals, warn_of_spaced_text
+from menulab_base.reading.tables import SEPARATORS, is_tidy
+from menulab_base.reading.text import TextBlock, tidy
+from menulab_base.reading.vocabulary import role_strength
+
+# The separator is judged on this many lines.
+SAMPLE_LINES = 2000
+
+_DECIMAL = r"[+-]?\d+(?:\.\d*)?(?:[eE][+-]?\d+)?"
+_SPACED_NUMBERS = re.compile(rf"^{_DECIMAL}(?: [ \t]*|\t *){_DECIMAL}(\s|$)", re.M)
+_NUMBERS_THEN_COMMENT = re.compile(rf"({_DECIMAL}(?:[\s,;|]++{_DECIMAL})++)[#%].*")
+# From the third cell on, a % that ends a number is part of it.
+_PERCENTAGE = re.compile(r"[^\s,;|%#]++(?:[\s,;|]++[^\s,;|%#]++){2,}%(?![^\s,;|#])")
+_QUOTE_OR_COMMENT = re.compile(r'("[^"]*")|(?:^|\s)[%#].*')
+_QUOTED = re.compile(r'"[^"]*"')
+_QUOTE_OR_TUPLE = re.compile(r'"[^"]*"|(?<![^\s,;|])(\([^()",]*+,[^()"]*+\))(?![^\s,;|])')
+_DECIMAL_COMMA_LAST = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+%?")
+_ATTRIBUTES_START = re.compile(r"[\s,;|]\{")
+_DICT = re.compile(r"""\{(?:'[^']*+'|"[^"]*+"|[^'"#])*\}""")
+_CUT_NAME = re.compile(r'^[^#%"{\n]*[^\W\d] #\d', re.M)
+_WHOLE_CELL = re.compile(r'[^"{}]*|"[^"]*"|\{[^"]*\}')
+
+
+def text_grid(blocks: Sequence[TextBlock], name: str, progress: Progress) -> CellGrid:
+    """Every line that is neither empty nor a comment. NetworkX's attributes, such as `{'weight': 2}`, are one cell."""
+    sample = list(islice(filter(None, (_parts(raw)[0] for raw in _lines(blocks))), SAMPLE_LINES))
+    delimiter = _usual_delimiter(sample, name)
+    width = max(sum(map(bool, line.split("\t"))) for line in sample) if delimiter == "\t" else 0
+    builder, is_quiet = GridBuilder(), delimiter == " "
+    for first, text, share in blocks:
+        text = text.removesuffix("\n") + "\n"
+        is_quiet = is_quiet or _warn_of_lost_characters(first, text, delimiter, name)
+        text = mark_literals(text, delimiter)
+        # Comments and titles are at the top, and should not keep the rest of a block from the fast way.
+        for part in _cut(text, 50) if first == 1 else [text]:
+            if (cells := _plain_cells(part, delimiter)) is not None:
+                builder.add(cells)
+            else:
+                builder.add_rows(_rows(part, first, delimiter, width, name))
+            first += part.count("\n")
+        report_share(progress, name, share)
+    blanks = frozenset(at for at, raw in enumerate(islice(_lines(blocks), 40), 1) if not raw.strip(" \t,;|"))
+    grid = builder.build(name, f"with {SEPARATORS[delimiter]}")
+    return replace(grid, blanks=blanks, starts_quoted=bool(sample) and sample[-1][0] == '"')
+
+
+def _lines(blocks: Sequence[TextBlock]) -> Iterator[str]:
+    return (line for block in blocks for line in block.text.removesuffix("\n").split("\n"))
+
+
+def _cut(text: str, lines: int) -> list[str]:
+    rest = "".join(text.split("\n", lines)[lines:])
+    return [part for part in (text[: len(text) - len(rest)], rest) if part]
+
+
+def _warn_of_lost_characters(first: int, text: str, delimiter: str, name: str) -> bool:
+    if " #" in text and (cut := _CUT_NAME.search(text)):
+        number = first + text.count("\n", 0, cut.start())
+        warn(f"{name}, line {number}: # starts a comment; put quotes round a name that holds it")
+        return True
+    if " " in text and any(mark in text for mark in "#%{"):
+        text = re.sub(r"[^\S\n]?[#%{].*", "", text)
+    return " " in text and warn_of_spaced_text(text, delimiter, name)
+
+
+def _plain_cells(text: str, delimiter: str) -> list[str] | None:
+    """The cells of many lines at once, or None if some line needs a closer look."""
+    if "#" in text or "%" in text or ("(" in text and "," in text):
+        return None
+    if delimiter == "\t" and any(gap in f"\n{text}" for gap in ("\t\t", "\n\t", "\t ", " \t", "\n ")):
+        return None
+    if delimiter != " " and (" " in text or (delimiter != "\t" and "\t" in text)) and _SPACED_NUMBERS.search(text):
+        return None
+    if "{" in text:
+        if delimiter != " " or '"' in text:
+            return None
+        text = text.replace("': ", "':").replace(", '", ",'")
+    marked = text.replace("\n", f"{delimiter}{END_MARK}{delimiter}")
+    cells = marked.split() if delimiter == " " else marked.split(delimiter)[:-1]
+    if '"' not in text and "{" not in text and (text.isascii() if delimiter == " " else is_tidy(text, delimiter)):
+        return cells
+    words = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
+    if delimiter == " " and not all(words.values()):
+        return None
+    if '"' in text or "{" in text:
+        if not all(map(_WHOLE_CELL.fullmatch, words.values())):
+            return None
+        words = {cell: word.strip('"').strip() for cell, word in words.items()}
+    return list(map(words.__getitem__, cells))
+
+
+def _rows(text: str, first: int, delimiter: str, width: int, name: str) -> Iterator[list[str]]:
+    for number, raw in enumerate(text.split("\n")[:-1], first):
+        line, attributes = _parts(raw)
+        try:
+            cells = _cells(line, delimiter, width)
+        except csv.Error as error:
+            raise InputError(f"{name}, line {number}: {error}; write one edge on each line") from None
+        yield [*cells, attributes] if attributes and any(cells) else cells
+
+
+def _parts(raw: str) -> tuple[str, str]:
+    """A line without its comment, and apart from that its attributes. A tuple gets quotes."""
+    line, attributes = tidy(raw), ""
+    if "}" in line and (start := _ATTRIBUTES_START.search(line)):
+        before, after = line[: start.start()], line[start.start() + 1 :]
+        if _without_comment(before) == before.strip() and before.count('"') % 2 == 0:
+            whole = _DICT.match(after)
+            kept = whole[0] if whole and not _without_comment(after[whole.end() :]) else _without_comment(after)
+            if kept.endswith("}"):
+                line, attributes = before.rstrip(" "), kept
+    line = line if attributes else _without_comment(line)
+    if "(" in line:
+        line = _QUOTE_OR_TUPLE.sub(lambda found: f'"{found[1]}"' if found[1] else found[0], line)
+    return line, attributes
+
+
+def _without_comment(line: str) -> str:
+    if "#" not in line and "%" not in line:
+        return line.strip()
+    if numbers := _NUMBERS_THEN_COMMENT.fullmatch(line):
+        if percentage := _PERCENTAGE.match(line):
+            return percentage[0] + re.split(r"#|\s%", line[percentage.end() :], maxsplit=1)[0].rstrip()
+        return numbers[1]
+    return _QUOTE_OR_COMMENT.sub(lambda found: found[1] or "", line).strip()
+
+
+def _usual_delimiter(lines: list[str], name: str) -> str:
+    # In "1 2 0,5" the comma is a decimal mark; in "Upper East,cab 7" the spaces belong to the names.
+    unquoted = [_QUOTED.sub("q", line) if '"' in line else line for line in lines]
+    common = [mark for mark in "\t;,|" if 2 * sum(mark in line for line in unquoted) > len(lines)]
+    usual = common[0] if common else " "
+    if usual == ";" and all("," in line for line in unquoted):
+        # In "ann,paint;weld" the semicolon divides a list.
+        header = all(map(role_strength, unquoted[0].split(",")))
+        if (header and ";" not in unquoted[0]) or not all(";" in line for line in unquoted[3:] or unquoted[1:]):
+            return ","
+        if all(re.match(r"[^;,]+,[^\s\d]", line) for line in unquoted):
+            warn(f"{name}: semicolons are read as the separator, not commas; put quotes round a cell that holds either")
+    if usual == "," and all(_DECIMAL_COMMA_LAST.fullmatch(line) for line in unquoted if "," in line):
+        if not _SPACED_NUMBERS.match(lines[-1]):
+            warn(f"{name}: the commas are read as decimal marks; if they end a name with spaces, put quotes round it")
+        return " "
+    return usual
+
+
+def _cells(line: str, delimiter: str, width: int) -> list[str]:
+    if _SPACED_NUMBERS.match(line) or (delimiter == " " and '"' not in line):
+        return line.split()
+    spaced = line.replace("\t", " ") if delimiter == " " else line
+    cells = [cell.strip() for cell in next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))]
+    # Tabs may be doubled to align columns. In a row no wider than a full one, though, a cell is missing.
+    return [cell for cell in cells if cell] if delimiter == "\t" and len(cells) > width else cells

@@ -1,0 +1,159 @@
+"""Decide what a graph file is, from its content, and hand it to its reader."""
+
+import re
+from collections.abc import Sequence
+from itertools import chain
+
+from bounds.runtime.errors import InputError, quoted, warn
+from bounds.runtime.progress import Progress
+from menulab_base.reading.edge_lines import text_grid
+from menulab_base.reading.edge_lists import read_adjacency, read_edges
+from menulab_base.reading.file_graph import FileGraph, GraphUse
+from menulab_base.reading.grid import CellGrid, sheet_grid
+from menulab_base.reading.headers import split_header
+from menulab_base.reading.konect_dimacs import (
+    DIMACS_PROBLEM,
+    KONECT_BANNER,
+    read_dimacs,
+    read_konect,
+    without_dimacs_comments,
+)
+from menulab_base.reading.matrices import BANNER, read_cross_table, read_dense, read_matrix_market
+from menulab_base.reading.networkx_files import SIGNS, read_with_networkx
+from menulab_base.reading.opening import TextFile
+from menulab_base.reading.options import FORMATS, ReadOptions
+from menulab_base.reading.shapes import format_of
+from menulab_base.reading.edge_columns import edge_columns
+from menulab_base.reading.sheets import Sheet
+from menulab_base.reading.spelling import warn_of_twins
+from menulab_base.reading.text import TextBlock
+
+_OF_CELLS = ("edges", "adjacency", "cross-table", "matrix")
+_UNREAD = {
+    "GEXF": re.compile(r"<gexf[\s>]"),
+    "XML or HTML": re.compile(r"\A\s*<(\?xml|!doctype|html)", re.I),
+    "Graphviz DOT": re.compile(r'^[ \t]*(strict +)?(di)?graph( +("[^"\n]*"|\w+))?\s*\{(?!["\'}])', re.M),
+    "JSON": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{])'),
+    "UCINET DL": re.compile(r"\A\s*dl[\s,]+n\s*=", re.I),
+    "LEDA": re.compile(r"^LEDA\.GRAPH", re.M),
+}
+_NETWORKX_STAMP = re.compile(r"# GMT \w{3} \w{3} ")
+_KEY_THEN_LIST = re.compile(r'[^\s:,;"#%{][^\t:,;"{]*:( [^:]*)?')
+
+
+def read_graph(source: TextFile | Sheet, options: ReadOptions, use: GraphUse, progress: Progress) -> FileGraph:
+    """Read a graph in any format.
+
+    Parameters
+    ----------
+    source
+        From `open_source`.
+    options
+        What the user said of it.
+    use
+        What the graph is for.
+    progress
+        Told how much has been read.
+
+    Returns
+    -------
+    FileGraph
+        The edges, and how they were read.
+    """
+    if options.format in ("table", "json"):
+        raise InputError(f"format: {FORMATS[options.format]} is not a graph; choose another, or leave the option out")
+    if isinstance(source, TextFile):
+        graph = _read_text(source, options, use, progress)
+    elif options.format in (None, *_OF_CELLS):
+        header = True if source.has_header and options.header is None else options.header
+        grid = sheet_grid(source, progress)
+        if source.has_header and header is False:
+            grid = grid.select(grid.lines > 1)
+        graph = _read_cells(grid, options._replace(header=header), use)
+    else:
+        raise InputError(f"{source.name}: {source.kind} cannot be {FORMATS[options.format or '']}; leave --format out")
+    sides = [side for side in (graph.types, graph.resources) if isinstance(side, list)]
+    if use.is_undirected and not graph.has_two_sides:
+        sides = [list(dict.fromkeys(chain.from_iterable(sides)))]
+    for names in sides:
+        warn_of_twins(names, source.name)
+    return graph
+
+
+def _declared_format(source: TextFile, top: str) -> str | None:
+    """The format that the text itself announces."""
+    early = [line for line in source.head if line.strip()]
+    if any(map(BANNER.match, early[:4])):
+        return "matrix-market"
+    if any(map(KONECT_BANNER.match, early[:4])):
+        return "konect"
+    if DIMACS_PROBLEM.search(top):
+        return "dimacs"
+    if format := next((format for format, sign in SIGNS.items() if sign.search(top[:20_000])), None):
+        return format
+    if kind := next((kind for kind, sign in _UNREAD.items() if sign.search(top[:2000])), None):
+        raise InputError(f"{source.name}: this seems to be {kind}, which is not read; save it as GraphML or an edge list")
+    return None
+
+
+def _read_text(source: TextFile, options: ReadOptions, use: GraphUse, progress: Progress) -> FileGraph:
+    name, blocks = source.name, list(source.blocks)
+    format = options.format or _declared_format(source, blocks[0].text)
+    if format and format not in _OF_CELLS:
+        options._replace(format=None).require_none(name, f"{FORMATS[format]} has no columns or header to choose")
+    if format in SIGNS:
+        progress(f"reading {FORMATS[format]}", 0, 1)
+        return read_with_networkx("".join(block.text for block in blocks), name, format, use)
+    if format == "dimacs":
+        return read_dimacs(text_grid(without_dimacs_comments(blocks), name, progress), use)
+    if format in (None, "adjacency") and not options.columns:
+        lines = [line.strip() for line in source.head if line.strip() and line.lstrip()[0] not in "#%"]
+        if lines and all(map(_KEY_THEN_LIST.fullmatch, lines)):
+            blocks, format = _without_colons(blocks, any("," in line for line in lines)), "adjacency"
+        if name.lower().endswith(".adjlist") or any(map(_NETWORKX_STAMP.match, source.head[:3])):
+            format = "adjacency"
+    grid = text_grid(blocks, name, progress)
+    if format == "matrix-market":
+        return read_matrix_market(grid, source.head, options, use)
+    if format == "konect":
+        return read_konect(grid, source.head, use)
+    return _read_cells(grid, options._replace(format=format), use)
+
+
+def _without_colons(blocks: Sequence[TextBlock], has_commas: bool) -> list[TextBlock]:
+    """From `ann: paint, weld`, rows with commas throughout."""
+
+    def row(found: re.Match[str]) -> str:
+        return f"{found[1]},{found[2] if has_commas else ','.join(found[2].split())}"
+
+    return [block._replace(text=re.sub(r"(?m)^([^:\n#%]*):([^#\n]*).*", row, block.text)) for block in blocks]
+
+
+def _read_cells(grid: CellGrid, options: ReadOptions, use: GraphUse) -> FileGraph:
+    if not len(grid):
+        raise InputError(f"{grid.name}: the file has only comments; add a line with the two ends of each edge")
+    if options.columns and options.format not in (None, "edges"):
+        raise InputError(f"{grid.name}: {FORMATS[options.format or '']} has no columns to choose; leave --columns out")
+    header, body, doubt = split_header(grid, options)
+    graph = _read_body(header, body, options, use)
+    if doubt:
+        warn(doubt)
+    return graph
+
+
+def _read_body(header: list[str], body: CellGrid, options: ReadOptions, use: GraphUse) -> FileGraph:
+    format = options.format or ("edges" if options.columns else format_of(header, body, use))
+    read_as = f"{FORMATS[format]} {body.medium}"
+    if format == "adjacency":
+        return read_adjacency(body, use, f"{read_as}, {'under a' if header else 'no'} header")
+    if format == "cross-table":
+        return read_cross_table(header, body, use, read_as)
+    if format == "matrix":
+        return read_dense(header, body, use, read_as)
+    columns = edge_columns(header, body, options, use)
+    roles = ("one end", "other end", "weight") if use.is_undirected else ("type", "resource", "weight")
+    parts = [] if header else ["no header"]
+    for role, at in zip(roles, columns[:3], strict=True):
+        if at is not None and at < body.width and (header or columns[:2] != (0, 1) or role == "weight"):
+            parts.append(f"{role} = {quoted(header[at]) if at < len(header) and header[at] else f'column {at + 1}'}")
+    return read_edges(body, columns, use, ", ".join([read_as, *parts]), bool(header))

@@ -1,0 +1,149 @@
+"""The cells of a whole file, as numbers that stand for its distinct words."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import chain, count
+
+import numpy as np
+from numpy.typing import NDArray
+
+from bounds.runtime.errors import quoted
+from bounds.runtime.progress import Progress
+from menulab_base.reading.opening import report_share
+from menulab_base.reading.sheets import Sheet
+from menulab_base.reading.text import require_few_lines
+
+Codes = NDArray[np.intp]
+
+EMPTY, LINE_END = 0, 1
+END_MARK = "\0"
+NO_ID = np.iinfo(np.int64).min
+# What a file is, is judged on this many rows. All are checked as they are read.
+SAMPLE_ROWS = 300
+
+_WHOLE = re.compile(r"[+-]?\d{1,18}(\.0*)?", re.ASCII)
+_SCIENTIFIC = re.compile(r"[+-]?\d\.(\d{1,30})[eE]\+?(\d\d?)", re.ASCII)
+
+
+def whole_id(cell: str) -> int | None:
+    """The integer in `7`, `7.0` or `7.000e+00`. An exponent that may have rounded digits away is no id."""
+    if cell[:1] > "9":
+        return None
+    if _WHOLE.fullmatch(cell):
+        return int(cell.partition(".")[0])
+    if (found := _SCIENTIFIC.fullmatch(cell)) and int(found[2]) <= min(len(found[1]), 15):
+        return int(float(cell)) if float(cell).is_integer() else None
+    return None
+
+
+def distinct(codes: Codes) -> Codes:
+    """In increasing order."""
+    return np.flatnonzero(np.bincount(codes))
+
+
+@dataclass(frozen=True)
+class CellGrid:
+    """Row i is on line `lines[i]`, and has the `widths[i]` cells from `starts[i]` on. Its last cell is not empty.
+
+    `medium` says what holds the cells, such as `with commas`. `blanks` are the early lines with nothing on them.
+    `starts_quoted` says whether rows start with a quote.
+    """
+
+    name: str
+    medium: str
+    words: list[str]
+    codes: Codes
+    lines: Codes
+    starts: Codes
+    widths: Codes
+    is_sheet: bool = False
+    blanks: frozenset[int] = field(default_factory=frozenset)
+    starts_quoted: bool = False
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def place(self, row: int) -> str:
+        return f"{self.name}, {'row' if self.is_sheet else 'line'} {self.lines[row]}"
+
+    def row(self, row: int) -> list[str]:
+        return self.texts(self.codes[self.starts[row] : self.starts[row] + self.widths[row]])
+
+    def shown(self, row: int, cells: int | None = None) -> str:
+        return quoted(" ".join(self.row(row)[:cells]).replace(END_MARK, ""))
+
+    def texts(self, codes: Codes) -> list[str]:
+        return list(map(self.words.__getitem__, codes.tolist()))
+
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        rows = np.searchsorted(np.cumsum(self.widths[:SAMPLE_ROWS]), 100 * SAMPLE_ROWS) + 10
+        return [self.row(row) for row in range(min(len(self), SAMPLE_ROWS, int(rows)))]
+
+    @property
+    def width(self) -> int:
+        return int(self.widths.max(initial=0))
+
+    def column(self, at: int) -> Codes:
+        return np.where(self.widths > at, self.codes.take(self.starts + at, mode="clip"), EMPTY)
+
+    def cells(self, first: int) -> tuple[Codes, Codes, Codes]:
+        """The row, the column and the code of every cell from the column `first` on."""
+        counts = np.maximum(self.widths - first, 0)
+        rows = np.repeat(np.arange(len(self)), counts)
+        columns = np.arange(len(rows)) - (np.cumsum(counts) - counts - first)[rows]
+        return rows, columns, self.codes[self.starts[rows] + columns]
+
+    def select(self, rows: slice | NDArray[np.bool_]) -> "CellGrid":
+        return replace(self, lines=self.lines[rows], starts=self.starts[rows], widths=self.widths[rows])
+
+    def from_column(self, first: int) -> "CellGrid":
+        return replace(self, starts=self.starts + first, widths=self.widths - first)
+
+    def ids(self, codes: Codes) -> NDArray[np.int64]:
+        """The integer in each cell, or NO_ID."""
+        used, table = distinct(codes), np.full(len(self.words), NO_ID)
+        words = self.texts(used)
+        if (joined := "".join(words)).isascii() and joined.isdecimal() and all(words) and max(map(len, words)) < 19:
+            table[used] = list(map(int, words))
+        else:
+            table[used] = [NO_ID if each is None else each for each in map(whole_id, words)]
+        return table[codes]
+
+
+class GridBuilder:
+    def __init__(self) -> None:
+        self.code_of: defaultdict[str, int] = defaultdict(count(2).__next__, {"": EMPTY, END_MARK: LINE_END})
+        self.codes: list[Codes] = [np.empty(0, np.intp)]
+
+    def add(self, cells: Iterable[str]) -> None:
+        """Cells line by line, with END_MARK after each line, empty ones too."""
+        self.codes.append(np.fromiter(map(self.code_of.__getitem__, cells), np.intp))
+
+    def add_rows(self, rows: Iterable[Sequence[str]]) -> None:
+        self.add(chain.from_iterable((*row, END_MARK) for row in rows))
+
+    def build(self, name: str, medium: str, is_sheet: bool = False) -> CellGrid:
+        codes = np.concatenate(self.codes)
+        ends = np.flatnonzero(codes == LINE_END)
+        starts = np.concatenate(([0], ends + 1))[:-1]
+        if (codes[ends - 1] == EMPTY).any():
+            filled = np.concatenate(([-1], np.flatnonzero(codes > LINE_END)))
+            ends = filled[np.searchsorted(filled, ends) - 1] + 1
+        kept = np.flatnonzero(ends > starts)
+        blanks = frozenset(range(1, 40)).difference((kept[:40] + 1).tolist())
+        return CellGrid(
+            name, medium, list(self.code_of), codes, kept + 1, starts[kept], (ends - starts)[kept], is_sheet, blanks
+        )
+
+
+def sheet_grid(sheet: Sheet, progress: Progress) -> CellGrid:
+    builder = GridBuilder()
+    for lines, columns, share in sheet.chunks:
+        require_few_lines(lines[-1] - 1, sheet.name)
+        builder.add(chain.from_iterable(zip(*columns, [END_MARK] * len(lines), strict=True)))
+        report_share(progress, sheet.name, share)
+    return builder.build(sheet.name, f"in {sheet.kind}", is_sheet=True)
