@@ -74,7 +74,9 @@ def _resource_name(label: Any, known: dict[Hashable, str], place: str) -> str:
     """Equal labels, such as 2 and 2.0, get the name of the first."""
     if label is None or (isinstance(label, float | np.floating) and np.isnan(label)):
         raise InputError(f"{place}: {label} is no resource; leave it out, and give [] for a state that has none")
-    return known.setdefault(label, label_text(label)) if isinstance(label, int | float | np.number) else label_text(label)
+    return (
+        known.setdefault(label, label_text(label)) if isinstance(label, int | float | np.number) else label_text(label)
+    )
 
 
 def neighbour_tuples(left: Codes, right: Codes, count: int, names: Sequence[str]) -> list[tuple[str, ...]]:

@@ -201,7 +201,9 @@ def typed_arrival(
     names, neighbours = [state for state, _, _ in states], [tuple(dict.fromkeys(to)) for _, _, to in states]
     _require_names(names, "state", place)
     copies = count if type(count) is int and count > 0 else read_whole(count, f"{place}, count")
-    return checked_arrival(name, names, shares_of([typed for _, typed, _ in states], place, precision), neighbours, copies)
+    return checked_arrival(
+        name, names, shares_of([typed for _, typed, _ in states], place, precision), neighbours, copies
+    )
 
 
 def warn_of_twin_names(instance: "Instance") -> None:

@@ -74,12 +74,16 @@ def load(
                 f"source: a {type(given).__name__} is not an instance; use from_dict, from_networkx or from_sparse"
             )
         if not os.path.exists(given):
-            raise InputError(f"{os.fspath(given)}: no such file; check the path, or name a family: {', '.join(FAMILIES)}")
+            raise InputError(
+                f"{os.fspath(given)}: no such file; check the path, or name a family: {', '.join(FAMILIES)}"
+            )
     with without_cycle_search():
         return _read(given, options, arrivals, presence, progress)
 
 
-def _read(source: object, options: ReadOptions, arrivals: int | None, presence: Number | None, progress: Progress) -> Instance:
+def _read(
+    source: object, options: ReadOptions, arrivals: int | None, presence: Number | None, progress: Progress
+) -> Instance:
     opened, head = head_rows(open_source(source))
     name = opened.name
     if isinstance(opened, TextFile) and (options.format == "json" or (not options.format and _is_json(opened))):

@@ -160,7 +160,9 @@ def require_size(vertices: int, edges: int, place: str) -> None:
             raise TooLargeError(f"{place}: {size_text(count)} {what} are past the limit of {most:,}; use fewer")
 
 
-def assemble(name: str, names: Sequence[Hashable], pairs: Counts, weights: Floats | None = None, read_as: str | None = None) -> Graph:
+def assemble(
+    name: str, names: Sequence[Hashable], pairs: Counts, weights: Floats | None = None, read_as: str | None = None
+) -> Graph:
     """A graph from numbered pairs. Loops are dropped, and a repeated edge keeps its largest weight."""
     require_size(len(names), len(pairs), name)
     if not len(names):
@@ -199,7 +201,9 @@ def _is_weight(weight: Any) -> bool:
 def _identifiers(names: Sequence[Any]) -> Counts:
     if isinstance(names, range):
         return np.arange(names.start, names.stop, dtype=np.int64)
-    return np.array([name if _is_id(name) else int(stream(0, stable_repr(name))) >> 2 | 2**62 for name in names], np.int64)
+    return np.array(
+        [name if _is_id(name) else int(stream(0, stable_repr(name))) >> 2 | 2**62 for name in names], np.int64
+    )
 
 
 def in_name_order(labels: Collection[Any]) -> tuple[Hashable, ...]:

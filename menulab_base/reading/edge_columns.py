@@ -78,8 +78,9 @@ def _columns_of_names(header: list[str], body: CellGrid, taken: set[int]) -> lis
     if chance := next((cell for cell in header if PROBABILITIES.intersection(tokens(cell)[-1:])), None):
         first, second, *_, last = (header[at] for at in free)
         raise InputError(
-            f"{body.name}: with the columns {listed(header)}, this seems to be an instance table; if it is, pass --columns "
-            f"arrival={first},state={second},probability={chance},resource={last}, and for a graph name two columns"
+            f"{body.name}: with the columns {listed(header)}, this seems to be an instance table; if it is, "
+            f"pass --columns arrival={first},state={second},probability={chance},resource={last}, "
+            "and for a graph name two columns"
         )
     may_be_indexed = counts_rows(body.sample) and len(body) > 2 and free[2] == 2
     named = [at for at in free if role_strength(header[at])]

@@ -30,7 +30,9 @@ class _Pairs(NamedTuple):
     other: Codes
 
 
-def read_edges(grid: CellGrid, columns: EdgeColumns, use: GraphUse, read_as: str, has_header: bool = False) -> FileGraph:
+def read_edges(
+    grid: CellGrid, columns: EdgeColumns, use: GraphUse, read_as: str, has_header: bool = False
+) -> FileGraph:
     """Under a header, an empty second cell is a vertex without neighbours."""
     pairs = _Pairs(np.arange(len(grid)), grid.column(columns.one), grid.column(columns.other))
     broken = (pairs.one == EMPTY) if has_header else (pairs.one == EMPTY) | (pairs.other == EMPTY)
@@ -67,8 +69,8 @@ def _with_sides(grid: CellGrid, pairs: _Pairs) -> _Pairs:
     if (both := is_resource & (pairs.other != EMPTY)).any():
         row = int(pairs.rows[both.argmax()])
         warn(
-            f"{grid.place(row)}: {grid.shown(row, 1)} is read as a type here and as a resource elsewhere; if it is only "
-            "a resource, list each edge on the line of its type"
+            f"{grid.place(row)}: {grid.shown(row, 1)} is read as a type here and as a resource elsewhere; if it is "
+            "only a resource, list each edge on the line of its type"
         )
     return _Pairs(*(each[~is_resource | (pairs.other != EMPTY)] for each in pairs))
 
@@ -145,10 +147,16 @@ def _id_range(grid: CellGrid, rows: Codes, low: Codes, high: Codes, use: GraphUs
 
 
 def _refuse_decimals(grid: CellGrid, pairs: _Pairs, types: Codes) -> None:
-    numbers = [code for code, word in zip(types.tolist(), grid.texts(types), strict=True) if word[0] <= "9" and is_number(word) and "/" not in word]
+    numbers = [
+        code
+        for code, word in zip(types.tolist(), grid.texts(types), strict=True)
+        if word[0] <= "9" and is_number(word) and "/" not in word
+    ]
     suspects = np.flatnonzero(np.isin(pairs.one, numbers))
     used = distinct(pairs.other[suspects])
-    others = [code for code, word in zip(used.tolist(), grid.texts(used), strict=True) if is_number(word) and "/" not in word]
+    others = [
+        code for code, word in zip(used.tolist(), grid.texts(used), strict=True) if is_number(word) and "/" not in word
+    ]
     if len(found := suspects[np.isin(pairs.other[suspects], others)]):
         raise InputError(
             f"{grid.place(int(pairs.rows[found[0]]))}: {_shown(grid, pairs, found[0])} are numbers but not plain "

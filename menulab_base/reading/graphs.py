@@ -6,6 +6,7 @@ from itertools import chain
 
 from bounds.runtime.errors import InputError, quoted, warn
 from bounds.runtime.progress import Progress
+from menulab_base.reading.edge_columns import edge_columns
 from menulab_base.reading.edge_lines import text_grid
 from menulab_base.reading.edge_lists import read_adjacency, read_edges
 from menulab_base.reading.file_graph import FileGraph, GraphUse
@@ -23,7 +24,6 @@ from menulab_base.reading.networkx_files import SIGNS, read_with_networkx
 from menulab_base.reading.opening import TextFile
 from menulab_base.reading.options import FORMATS, ReadOptions
 from menulab_base.reading.shapes import format_of
-from menulab_base.reading.edge_columns import edge_columns
 from menulab_base.reading.sheets import Sheet
 from menulab_base.reading.spelling import warn_of_twins
 from menulab_base.reading.text import TextBlock
@@ -92,7 +92,9 @@ def _declared_format(source: TextFile, top: str) -> str | None:
     if format := next((format for format, sign in SIGNS.items() if sign.search(top[:20_000])), None):
         return format
     if kind := next((kind for kind, sign in _UNREAD.items() if sign.search(top[:2000])), None):
-        raise InputError(f"{source.name}: this seems to be {kind}, which is not read; save it as GraphML or an edge list")
+        raise InputError(
+            f"{source.name}: this seems to be {kind}, which is not read; save it as GraphML or an edge list"
+        )
     return None
 
 

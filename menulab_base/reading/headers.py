@@ -65,7 +65,9 @@ def split_header(grid: CellGrid, options: ReadOptions) -> Headed:
     loses_pair = any(len(row) > 1 and all(row) and len(row) == len(grid.sample[at]) for row in grid.sample[:at])
     doubt = ""
     if likeness == _Likeness.SLIGHT:
-        doubt = f"{grid.place(at)}: {grid.shown(at)} is read as an edge; pass --header if it is not, or else --no-header"
+        doubt = (
+            f"{grid.place(at)}: {grid.shown(at)} is read as an edge; pass --header if it is not, or else --no-header"
+        )
     elif loses_pair or (at and not has_header):
         doubt = f"{grid.place(at - 1)}: taken as a heading, not as edges; start it with # to say so"
     elif likeness == _Likeness.LIKELY:
@@ -223,7 +225,12 @@ def _are_numbered_columns(row: list[str], below: list[list[str]]) -> bool:
     if row == [str(each) for each in range(len(below[0]))]:
         return not any(is_pair_of_ids(each) or each[0].isdecimal() for each in below)
     are_ticks = all(entry_value(cell) in (0, 1) for each in below for cell in each[1:])
-    return are_ticks and len(set(row)) == len(row) > 2 and (role_strength(row[0]) > 0 or is_number(below[0][0])) and not is_number(row[0])
+    return (
+        are_ticks
+        and len(set(row)) == len(row) > 2
+        and (role_strength(row[0]) > 0 or is_number(below[0][0]))
+        and not is_number(row[0])
+    )
 
 
 def _recurs(grid: CellGrid, at: int) -> int:
@@ -245,11 +252,17 @@ def _likeness_of_pair(grid: CellGrid, at: int, columns: list[list[str]], contras
     ]
     if recurs:
         return _Likeness.UNCLEAR if signs == [2, 2] and recurs == 1 else _Likeness.NONE
-    unlike = [[len({*map(style, cells)}) == 1 and style(cell) != style(cells[0]) for style in _STYLES] for cell, cells in pair]
+    unlike = [
+        [len({*map(style, cells)}) == 1 and style(cell) != style(cells[0]) for style in _STYLES] for cell, cells in pair
+    ]
     unlike_columns = sum(map(any, unlike))
     if is_numbered_pair(*row[:2]):
         stem = row[0].rstrip("012").lower()
-        return _Likeness.NONE if any(cell.lower().startswith(stem) and cell[-1].isdecimal() for cell in ones + others) else _Likeness.LIKELY
+        return (
+            _Likeness.NONE
+            if any(cell.lower().startswith(stem) and cell[-1].isdecimal() for cell in ones + others)
+            else _Likeness.LIKELY
+        )
     if (row[0].lower(), row[1].lower()) in LETTER_PAIRS and all(len(cell) > 1 for cell in ones + others):
         return _Likeness.LIKELY if row[0].lower() != "a" else _Likeness.UNCLEAR
     if min(signs) == 2 or named_ends(row) or (min(strengths) == 2 and max(signs)):
@@ -262,7 +275,9 @@ def _likeness_of_pair(grid: CellGrid, at: int, columns: list[list[str]], contras
         return _Likeness.LIKELY
     is_set_off = rows > 1 and _is_set_off(grid, at) and grid.lines[at + rows] - grid.lines[at + 1] == rows - 1
     stands_alone = rows > 1 and _only_lone_edge(grid, at)
-    doubts = max(signs) + (min(strengths) > 0) + is_set_off + unlike_columns * (rows > 1) + (unlike_columns and rows > 3)
+    doubts = (
+        max(signs) + (min(strengths) > 0) + is_set_off + unlike_columns * (rows > 1) + (unlike_columns and rows > 3)
+    )
     if doubts > 1 or (stands_alone and rows > 9):
         return _Likeness.UNCLEAR
     return _Likeness.SLIGHT if min(strengths) or (stands_alone and min(map(len, row[:2])) > 1) else _Likeness.NONE

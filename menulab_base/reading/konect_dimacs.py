@@ -11,7 +11,9 @@ from menulab_base.reading.file_graph import FileGraph, GraphUse, WeightCells
 from menulab_base.reading.grid import CellGrid, Codes, whole_id
 from menulab_base.reading.text import TextBlock
 
-KONECT_BANNER = re.compile(r"""[" ]*%\s*(bip|sym|asym)([\s,;|"]+(\w*weighted|positive|\w*signed|dynamic)\b|[\s,;|"]*$)""", re.I)
+KONECT_BANNER = re.compile(
+    r"""[" ]*%\s*(bip|sym|asym)([\s,;|"]+(\w*weighted|positive|\w*signed|dynamic)\b|[\s,;|"]*$)""", re.I
+)
 DIMACS_PROBLEM = re.compile(
     r"""^[" ]*p[\t ,;|"]+(edges?|col|sp|asn|mat|td|tw|ds|max|min|cnf)([\t ,;|"]+\d+){2}[\t ,;|"]*$""", re.I | re.M
 )
@@ -51,8 +53,14 @@ def read_dimacs(grid: CellGrid, use: GraphUse) -> FileGraph:
     place, problem = grid.place(at), " ".join(grid.sample[at]).lower().split()
     if any(row[0].lower() in ("e", "a") for row in grid.sample[:at]):
         raise InputError(f"{place}: there are edges above this line; move it to the top")
-    if len(problem) != 4 or problem[1] in ("min", "cnf") or None in (counts := [whole_id(cell) for cell in problem[2:]]):
-        raise InputError(f"{place}: the DIMACS problem {grid.shown(at)} is not a plain graph; give one, as `p edge n m`")
+    if (
+        len(problem) != 4
+        or problem[1] in ("min", "cnf")
+        or None in (counts := [whole_id(cell) for cell in problem[2:]])
+    ):
+        raise InputError(
+            f"{place}: the DIMACS problem {grid.shown(at)} is not a plain graph; give one, as `p edge n m`"
+        )
     vertices, promised = (count or 0 for count in counts)
     use.require_ids(vertices, place)
     body = grid.select(slice(at + 1, None))
@@ -64,7 +72,9 @@ def read_dimacs(grid: CellGrid, use: GraphUse) -> FileGraph:
     edges = body.select(is_edge).from_column(1) if is_edge.any() else body.select(~is_node)
     if is_edge.any() and not (is_edge | is_node).all():
         row = int((is_edge | is_node).argmin())
-        raise InputError(f"{body.place(row)}: {body.shown(row)} is not a line of DIMACS; write `e u v`, or start it with c")
+        raise InputError(
+            f"{body.place(row)}: {body.shown(row)} is not a line of DIMACS; write `e u v`, or start it with c"
+        )
     if promised not in (len(edges), 2 * len(edges), len(edges) / 2):
         warn(f"{place}: it promises {promised:,} edges but {len(edges):,} follow; check that the file is whole")
     left, right = (_vertices(edges, column, vertices) for column in (0, 1))
@@ -73,7 +83,9 @@ def read_dimacs(grid: CellGrid, use: GraphUse) -> FileGraph:
         return FileGraph("DIMACS, as written", range(1, vertices + 1), range(1, vertices + 1), left, right, weights)
     is_type = np.bincount(_vertices(body.select(is_node), 1, vertices), minlength=vertices) > 0
     if (wrong := ~is_type[left] | is_type[right]).any():
-        raise InputError(f"{edges.place(int(wrong.argmax()))}: this arc does not leave the side of the `n` lines; correct it")
+        raise InputError(
+            f"{edges.place(int(wrong.argmax()))}: this arc does not leave the side of the `n` lines; correct it"
+        )
     types, resources = ([str(each + 1) for each in np.flatnonzero(side).tolist()] for side in (is_type, ~is_type))
     number = np.where(is_type, np.cumsum(is_type), np.cumsum(~is_type)) - 1
     return FileGraph("DIMACS, with two sides", types, resources, number[left], number[right])

@@ -44,9 +44,8 @@ def listed_names(
         return {}
     bracketed = {cell: _items(cell) for cell in cells if cell[-1:] in ("]", "}", ")") and _is_bracketed(cell)}
     # `[spare]` alone is a name.
-    if are_lists or any(len(items) != 1 or cell[1] in "'\"" for cell, items in bracketed.items()):
-        if bracketed:
-            return bracketed
+    if any(are_lists or len(items) != 1 or cell[1] in "'\"" for cell, items in bracketed.items()):
+        return bracketed
     marked = [cell for cell in cells if ("," in cell or ";" in cell or "|" in cell) and cell[-1] != ")"]
     split = {cell: _pieces(cell, "[,;|]") for cell in marked}
     if not split:

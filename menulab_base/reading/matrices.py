@@ -87,7 +87,9 @@ def _labels(cells: Sequence[str], what: str, name: str) -> list[str]:
     if len(set(labels)) < len(labels):
         first: dict[str, int] = {}
         twice = next(label for at, label in enumerate(labels) if first.setdefault(label, at) != at)
-        raise InputError(f"{name}: two {what}s are named {quoted(twice)}; join them, or pass --columns for an edge list")
+        raise InputError(
+            f"{name}: two {what}s are named {quoted(twice)}; join them, or pass --columns for an edge list"
+        )
     return labels
 
 
@@ -142,7 +144,9 @@ def _size_is_commented(grid: CellGrid, head: list[str]) -> bool:
     """Whether a comment such as `% 655 113` counts every line below, the first too."""
     comments = (re.split(r"[\s,;|]+", line.strip('%" \t,;|')) for line in head[: int(grid.lines[0]) - 1])
     counts = [cells for cells in comments if len(cells) in (2, 3) and all(map(str.isdecimal, cells))]
-    return bool(grid.widths.min() > 2) and any(str(len(grid)) in (cells[0] if len(cells) == 2 else cells[2],) for cells in counts)
+    return bool(grid.widths.min() > 2) and any(
+        str(len(grid)) in (cells[0] if len(cells) == 2 else cells[2],) for cells in counts
+    )
 
 
 def _read_unsized(grid: CellGrid, banner: set[str], options: ReadOptions, use: GraphUse) -> FileGraph:
@@ -186,5 +190,7 @@ def _nonzero(body: CellGrid, column: int, banner: set[str], use: GraphUse) -> ND
         warn(f"{body.name}: only the first number of each entry is read; say `complex` in the banner if it has two")
     if imaginary and use.is_undirected and imaginary[0].any():
         row = int((imaginary[0] != 0).argmax())
-        raise InputError(f"{body.place(row)}: this entry has an imaginary part, and a weight is real; give real weights")
-    return np.any([real, *imaginary], axis=0)
+        raise InputError(
+            f"{body.place(row)}: this entry has an imaginary part, and a weight is real; give real weights"
+        )
+    return np.asarray(np.any([real, *imaginary], axis=0))

@@ -41,11 +41,15 @@ def read_with_networkx(text: str, name: str, format: str, use: GraphUse) -> File
         read_as, is_type, is_resource = f"{FORMATS[format]}, {how}", set(types), set(resources)
         edges = [(u, v, data) if u in is_type and v in is_resource else (v, u, data) for u, v, data in edges]
         if wrong := next(((u, v) for u, v, _ in edges if u not in is_type or v not in is_resource), None):
-            raise InputError(f"{name}: {quoted(wrong[0])} and {quoted(wrong[1])} are joined but on one side; remove the edge")
+            raise InputError(
+                f"{name}: {quoted(wrong[0])} and {quoted(wrong[1])} are joined but on one side; remove the edge"
+            )
     numbers = [{node: at for at, node in enumerate(side)} for side in (types, resources)]
     left, right = (np.array([numbers[end][edge[end]] for edge in edges], np.intp) for end in (0, 1))
     weights = _weights(graph, edges, name) if use.is_undirected else None
-    return FileGraph(read_as, [names[each] for each in types], [names[each] for each in resources], left, right, weights)
+    return FileGraph(
+        read_as, [names[each] for each in types], [names[each] for each in resources], left, right, weights
+    )
 
 
 def _weights(graph: Any, edges: list[Any], name: str) -> WeightCells:
@@ -54,7 +58,9 @@ def _weights(graph: Any, edges: list[Any], name: str) -> WeightCells:
     defaults = graph.graph.get("edge_default")
     default = defaults.get(key, 1) if isinstance(defaults, dict) else 1
     words = [str(data.get(key, default)) for _, _, data in edges]
-    return WeightCells(np.arange(len(words)), words, lambda at: f"{name}, edge {quoted(edges[at][0])}–{quoted(edges[at][1])}")
+    return WeightCells(
+        np.arange(len(words)), words, lambda at: f"{name}, edge {quoted(edges[at][0])}–{quoted(edges[at][1])}"
+    )
 
 
 def _sides(graph: Any, name: str) -> tuple[list[Hashable], list[Hashable], str]:
@@ -100,7 +106,9 @@ def _parse(text: str, name: str, format: str, use: GraphUse) -> Any:
         raise
     except Exception as error:  # NetworkX lets through whatever its parsers raise
         cause = " ".join(str(error).split())[:120] or type(error).__name__
-        raise InputError(f"{name}: not valid {FORMATS[format]} ({cause}); correct it, or choose another --format") from None
+        raise InputError(
+            f"{name}: not valid {FORMATS[format]} ({cause}); correct it, or choose another --format"
+        ) from None
 
 
 def _parse_pajek(text: str, name: str, use: GraphUse) -> Any:
@@ -115,7 +123,10 @@ def _parse_pajek(text: str, name: str, use: GraphUse) -> Any:
         if title == "vertices" and not sizes:
             sizes = [int(each) for each in rest.split()]
             use.require_ids(sizes[0], name)
-            labels = {number: (inner or bare) for number, inner, bare in re.findall(r'(?m)^[ \t]*(\d+)[ \t]+(?:"([^"\n]*)"|(\S+))', body)}
+            labels = {
+                number: (inner or bare)
+                for number, inner, bare in re.findall(r'(?m)^[ \t]*(\d+)[ \t]+(?:"([^"\n]*)"|(\S+))', body)
+            }
         elif title in ("arcs", "edges"):
             edges += [" ".join(row[:3]) for row in rows]
             if any(len(row) < 2 for row in rows):
@@ -124,7 +135,12 @@ def _parse_pajek(text: str, name: str, use: GraphUse) -> Any:
             edges += [f"{row[0]} {other}" for row in rows for other in row[1:]]
         elif title == "matrix":
             shift = sizes[1] if len(sizes) > 1 else 0
-            edges += [f"{u} {shift + v} {cell}" for u, row in enumerate(rows, 1) for v, cell in enumerate(row, 1) if float(cell)]
+            edges += [
+                f"{u} {shift + v} {cell}"
+                for u, row in enumerate(rows, 1)
+                for v, cell in enumerate(row, 1)
+                if float(cell)
+            ]
         elif title != "network":
             break
         is_directed = is_directed or (bool(rows) and title in ("arcs", "arcslist", "matrix"))

@@ -7,7 +7,7 @@ import numpy as np
 from bounds.runtime.errors import InputError
 from menulab_base.reading.file_graph import GraphUse
 from menulab_base.reading.grid import CellGrid, distinct, whole_id
-from menulab_base.reading.headers import counts_rows, is_pair_of_ids
+from menulab_base.reading.headers import is_pair_of_ids
 from menulab_base.reading.vocabulary import (
     ARROWS,
     REQUESTS,
@@ -149,7 +149,9 @@ def _is_matrix(body: CellGrid) -> bool:
         return True
     repeats = len({tuple(row[:2]) for row in body.sample}) < len(values)
     is_sparse = has_gaps and (is_square or ((values == 0).mean() >= 1 / 4 and (repeats or body.width > 4)))
-    if (are_ticks and (body.width > 2 or (repeats and len(body) > 2))) or (are_numbers and (is_sparse or (is_square and body.width > 4))):
+    if (are_ticks and (body.width > 2 or (repeats and len(body) > 2))) or (
+        are_numbers and (is_sparse or (is_square and body.width > 4))
+    ):
         _refuse_as("matrix", body)
     return False
 

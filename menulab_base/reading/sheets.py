@@ -5,7 +5,7 @@ import io
 import json
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple, Protocol
@@ -164,7 +164,7 @@ def _texts(values: Sequence[Any], name: str) -> list[str]:
     kinds = set(map(type, values))
     if kinds == {int}:
         return list(map(str, values))
-    if len(kinds - {type(None)}) > 1 or not all(kind.__hash__ and kind is not tuple for kind in kinds):
+    if len(kinds - {type(None)}) > 1 or not all(issubclass(kind, Hashable) and kind is not tuple for kind in kinds):
         values = list(map(cell_text, values))
     texts = {value: cell_text(value) for value in dict.fromkeys(values)}
     tidied = {value: tidy(text) for value, text in texts.items()}

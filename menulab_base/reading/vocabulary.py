@@ -85,7 +85,9 @@ def is_plural(cell: str) -> bool:
 def is_numbered_pair(one: str, other: str) -> bool:
     """Such as `node1` and `node2`, or `V1` and `V2`."""
     first, second = tokens(one), tokens(other)
-    is_pair = len(first) == len(second) == 2 and first[0] == second[0] and (first[1], second[1]) in (("1", "2"), ("0", "1"))
+    is_pair = (
+        len(first) == len(second) == 2 and first[0] == second[0] and (first[1], second[1]) in (("1", "2"), ("0", "1"))
+    )
     return is_pair and first[0] in _NUMBERED_STEMS
 
 
