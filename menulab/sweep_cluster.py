@@ -2,12 +2,15 @@
 
 import hashlib
 import logging
+import math
+import pickle
 import pkgutil
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from arrivals.loss import Experiment
 from bounds.runtime.errors import InputError, quoted, warn
@@ -15,11 +18,11 @@ from bounds.runtime.progress import silent
 from menulab.sweep_runners import Finish, groups_of, measure, set_up
 from menulab.sweep_spec import Job
 
-T = TypeVar("T")
-
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.02
-GO_ON = "the finished cells are kept, so run the same command again"
+# While no cell comes in, the workers are counted this often.
+COUNT_SECONDS = 5
+_LOGGERS = ("distributed", "distributed.client", "tornado.application")
 
 
 def _digest_of_sources() -> str:
@@ -33,42 +36,42 @@ def _digest_of_sources() -> str:
 
 # Taken on import: a worker that outlives an upgrade still runs the old code.
 SOURCES = _digest_of_sources()
+_WHERE = f"{__name__}:SOURCES"
 
 
-class _Box:
-    """Keeps Dask from taking a dataclass apart in search of futures."""
-
-    def __init__(self, job: Job) -> None:
-        self.job = job
-
-
-def _prepare(box: _Box, needs_marginals: bool) -> tuple[Experiment, int] | str:
-    ready = set_up(box.job, None, 1, silent)
+def _prepare(job: Job, needs_marginals: bool) -> tuple[Experiment, int] | str:
+    ready = set_up(job, None, 1, silent)
     if needs_marginals and not isinstance(ready, str):
         ready[0].prepare()
     return ready
 
 
-def _on_same_code(sources: str, work: Callable[..., T], *arguments: Any) -> T:
-    """Every task checks for itself, since a worker may join at any time."""
-    if sources != SOURCES:
-        raise InputError("a worker runs another version of menulab")
-    return work(*arguments)
+def _guarded(work: Callable[..., Any]) -> Callable[..., Any]:
+    """`work` as a task that first checks the worker's code, since a worker may join at any time.
+
+    A nested function travels whole, and `work` travels as bytes. So a worker with other code can still read the task,
+    and refuse it. One that cannot read a task shuts down.
+    """
+    where, sources, packed = _WHERE, SOURCES, pickle.dumps(work)
+
+    def menulab_task(*arguments: Any) -> Any:
+        if pkgutil.resolve_name(where) != sources:
+            raise RuntimeError("the worker runs another version of menulab")
+        return pickle.loads(packed)(*arguments)
+
+    return menulab_task
 
 
 def run_on_dask(jobs: Sequence[Job], finish: Finish, address: str) -> None:
     """One task for each cell. Dask runs the tasks of a lost worker again, and a cell does not depend on where."""
     with _connected(address) as client:
-        if not client.nthreads():
-            warn("scheduler: it has no workers, so the sweep waits until one joins")
         _require_same_code(client)
-        pending = {}
+        pending, measure_cell = {}, _guarded(measure)
         for group in groups_of(jobs):
             needs_marginals = any(job.rule != "uniform" for job in group)
-            ready = client.submit(_on_same_code, SOURCES, _prepare, _Box(group[0]), needs_marginals, pure=False)
+            ready = client.submit(_guarded(partial(_prepare, group[0], needs_marginals)), pure=False)
             for job in group:
-                cell = (ready, job.k, job.rule, job.sampling.exact)
-                pending[client.submit(_on_same_code, SOURCES, measure, *cell, pure=False)] = job
+                pending[client.submit(measure_cell, ready, job.k, job.rule, job.sampling.exact, pure=False)] = job
         try:
             _collect(client, pending, finish)
         except KeyboardInterrupt:
@@ -82,10 +85,16 @@ def _collect(client: Any, pending: dict[Any, Job], finish: Finish) -> None:
     from distributed import as_completed
 
     done, crashes = as_completed(pending, loop=client.loop), []
+    next_count = 0.0
     while pending:
         if client.status != "running":
             raise ConnectionError
         if not done.has_ready():
+            if time.monotonic() >= next_count:
+                next_count = time.monotonic() + COUNT_SECONDS
+                if not client.nthreads():
+                    warn("scheduler: it has no workers, so the sweep waits until one joins")
+                    next_count = math.inf
             time.sleep(POLL_SECONDS)
             continue
         future = next(done)
@@ -102,13 +111,13 @@ def _collect(client: Any, pending: dict[Any, Job], finish: Finish) -> None:
     if crashes:
         raise InputError(
             f"scheduler: {len(crashes):,} of the cells failed on the cluster, the first with "
-            f"{quoted(repr(crashes[0]))}; {GO_ON} once the workers' logs show the cause is gone"
+            f"{quoted(repr(crashes[0]))}; the others are kept, and the workers' logs tell more"
         )
 
 
 def _require_same_code(client: Any) -> None:
     # A function of the standard library runs on a worker with any menulab, or with none.
-    answers = client.run(pkgutil.resolve_name, f"{__name__}:SOURCES", on_error="return")
+    answers = client.run(pkgutil.resolve_name, _WHERE, on_error="return")
     # A worker that cannot be reached is lost, which Dask deals with.
     if others := [worker for worker, each in answers.items() if each != SOURCES and not isinstance(each, OSError)]:
         raise InputError(
@@ -137,7 +146,10 @@ def _connected(address: str) -> Iterator[Any]:
         except Exception as error:
             # What Dask raises for a lost scheduler depends on its release, and on the call that meets the loss.
             if not isinstance(error, InputError) and (isinstance(error, OSError) or client.status != "running"):
-                raise InputError(f"scheduler: {quoted(address)} stopped answering; {GO_ON} when it is back") from None
+                raise InputError(
+                    f"scheduler: {quoted(address)} stopped answering; the finished cells are kept, "
+                    "so run the same command again when it is back"
+                ) from None
             raise
         finally:
             client.close()
@@ -146,10 +158,11 @@ def _connected(address: str) -> Iterator[Any]:
 @contextmanager
 def _without_logs() -> Iterator[None]:
     """Dask's client logs a traceback for a lost connection, which we report in one line."""
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    levels = {logger: logger.level for logger in map(logging.getLogger, _LOGGERS)}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         yield
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
