@@ -8,6 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 
+import numpy as np
+
+from arrivals.menu_drawing import draw_pivotal
+
 Menu = tuple[int, ...]
 Distribution = dict[Menu, Fraction]
 
@@ -81,6 +85,9 @@ class Pivotal:
             law = self._average_over_orders()
         return {tuple(sorted((*self.certain, *menu))): chance for menu, chance in law.items()}
 
+    def draw(self, rng: np.random.Generator) -> Menu:
+        return tuple(draw_pivotal([float(chance) for chance in self.inclusion], rng))
+
     def _average_over_orders(self) -> Distribution:
         # A state is: the edges yet to come, those picked, and the one that holds the fractional mass, with that mass.
         layer: dict[tuple[Menu, Menu, int, Fraction], Fraction]
@@ -144,6 +151,10 @@ class Simulated:
                 law[menu] = within - sum(law[part] for less in range(size) for part in combinations(menu, less))
         return {menu: chance for menu, chance in law.items() if chance}
 
+    def draw(self, rng: np.random.Generator) -> Menu:
+        partners = np.cumsum(np.array(self.weights, float)).searchsorted(rng.random(self.draws), "right")
+        return tuple(np.unique(partners[partners < len(self.weights)]).tolist())
+
 
 @dataclass(frozen=True)
 class Listed:
@@ -169,6 +180,9 @@ class Listed:
     @property
     def menu_count(self) -> int:
         return len(self.distribution)
+
+    def draw(self, rng: np.random.Generator) -> Menu:
+        return list(self.distribution)[rng.choice(self.menu_count, p=[*map(float, self.distribution.values())])]
 
 
 Law = Pivotal | Simulated | Listed

@@ -5,10 +5,13 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol, SupportsIndex, overload
 
-from arrivals.instance import Instance, layout_of, read_probability
+import numpy as np
+
+from arrivals.instance import Instance, State, layout_of, read_probability
 from arrivals.marginals import Marginals, name_of
+from arrivals.menu_drawing import require_generator
 from arrivals.menu_laws import MAX_UNDECIDED, Law, Listed, Menu, Pivotal, Simulated
 from bounds.rational import Number, read_whole, short_text, size_text
 from bounds.runtime.errors import InputError, TooLargeError, look_up, quoted
@@ -19,7 +22,15 @@ MAX_SIMULATIONS = 1000
 
 @dataclass(frozen=True)
 class Request:
-    """All that a menu may depend on: one state of one arrival, and the benchmark's z for each of its neighbours."""
+    """All that a menu may depend on.
+
+    Attributes
+    ----------
+    arrival, state
+        The names of one arrival and of the state that it is in.
+    z
+        For each resource of that state, the chance that the benchmark matches the two.
+    """
 
     arrival: str
     state: str
@@ -73,9 +84,48 @@ def _by_weight(z: Sequence[Fraction]) -> list[int]:
     return sorted(range(len(z)), key=lambda index: -z[index])
 
 
+class Inclusion(tuple[Fraction, ...]):
+    """The chance that a state's menu has a resource, for each of `Instance.state_edges`.
+
+    It is a tuple that also takes names. ``inclusion[arrival, state, resource]`` is one chance, and
+    ``inclusion[arrival, state]`` is a dict of the chances of that state's resources.
+    """
+
+    _by_state: Mapping[tuple[str, str], tuple[State, Law]]
+
+    @overload
+    def __getitem__(self, key: SupportsIndex | tuple[str, str, str], /) -> Fraction: ...
+    @overload
+    def __getitem__(self, key: slice, /) -> tuple[Fraction, ...]: ...
+    @overload
+    def __getitem__(self, key: tuple[str, str], /) -> dict[str, Fraction]: ...
+    def __getitem__(self, key: Any, /) -> object:
+        if not isinstance(key, tuple | str):
+            return super().__getitem__(key)
+        if isinstance(key, str) or len(key) not in (2, 3):
+            raise InputError(f"inclusion: {quoted(key)} names no state; give [arrival, state] or add a resource")
+        state, law = _state_and_law(self._by_state, key[0], key[1])
+        chances = dict(zip(state.neighbours, law.inclusion, strict=True))
+        if len(key) == 2:
+            return chances
+        if key[2] not in chances:
+            raise InputError(f"{_place(key[0], key[1])}: it cannot use {quoted(key[2])}; see `Instance.state_edges`")
+        return chances[key[2]]
+
+
 @dataclass(frozen=True, eq=False)
 class Menus:
-    """A menu rule applied to every state of an instance."""
+    """A menu rule applied to every state of an instance.
+
+    Attributes
+    ----------
+    instance
+        The instance whose states get menus.
+    rule
+        The rule's name.
+    k
+        The most resources in a menu.
+    """
 
     instance: Instance
     rule: str
@@ -83,22 +133,66 @@ class Menus:
     _laws: tuple[Law, ...] = field(repr=False)
 
     @cached_property
-    def inclusion(self) -> tuple[Fraction, ...]:
-        """Pr[v ∈ S | state], for each of `Instance.state_edges`."""
-        return tuple(chance for law in self._laws for chance in law.inclusion)
+    def _by_state(self) -> dict[tuple[str, str], tuple[State, Law]]:
+        pairs = zip(self.instance.states, self._laws, strict=True)
+        return {(arrival.name, state.name): (state, law) for (arrival, state), law in pairs}
+
+    @cached_property
+    def inclusion(self) -> Inclusion:
+        """Pr[v ∈ S | state], in the order of `Instance.state_edges` or as ``inclusion[arrival, state, resource]``."""
+        chances = Inclusion(chance for law in self._laws for chance in law.inclusion)
+        chances._by_state = self._by_state
+        return chances
+
+    def menu(self, arrival: str, state: str, rng: np.random.Generator) -> list[str]:
+        """Draw a menu for one state of one arrival.
+
+        Parameters
+        ----------
+        arrival, state
+            Their names.
+        rng
+            The source of all randomness.
+
+        Returns
+        -------
+        list of str
+            At most k of the state's resources.
+        """
+        require_generator(rng)
+        found, law = _state_and_law(self._by_state, arrival, state)
+        return [found.neighbours[index] for index in law.draw(rng)]
 
     def distribution(self, arrival: str, state: str) -> dict[tuple[str, ...], Fraction]:
-        """Each possible menu of a state, with its exact probability."""
-        place = f"arrival {quoted(arrival)}, state {quoted(state)}"
-        for (owner, each), law in zip(self.instance.states, self._laws, strict=True):
-            if (owner.name, each.name) == (arrival, state):
-                if not law.can_list:
-                    raise TooLargeError(
-                        f"{place}: {size_text(law.menu_count)} menus over more than {MAX_UNDECIDED} undecided edges "
-                        "are too many to list; use `inclusion`"
-                    )
-                return {tuple(each.neighbours[i] for i in menu): chance for menu, chance in law.distribution.items()}
-        raise InputError(f"{place}: there is no such state; see `Instance.states`")
+        """List the possible menus of one state of one arrival.
+
+        Parameters
+        ----------
+        arrival, state
+            Their names.
+
+        Returns
+        -------
+        dict
+            Each menu, with its exact probability.
+        """
+        found, law = _state_and_law(self._by_state, arrival, state)
+        if not law.can_list:
+            raise TooLargeError(
+                f"{_place(arrival, state)}: {size_text(law.menu_count)} menus over more than {MAX_UNDECIDED} "
+                "undecided edges are too many to list; use `inclusion`"
+            )
+        return {tuple(found.neighbours[i] for i in menu): chance for menu, chance in law.distribution.items()}
+
+
+def _place(arrival: str, state: str) -> str:
+    return f"arrival {quoted(arrival)}, state {quoted(state)}"
+
+
+def _state_and_law(known: Mapping[tuple[str, str], tuple[State, Law]], arrival: str, state: str) -> tuple[State, Law]:
+    if (arrival, state) not in known:
+        raise InputError(f"{_place(arrival, state)}: there is no such state; see `Instance.states`")
+    return known[arrival, state]
 
 
 def laws_of(menus: Menus) -> tuple[Law, ...]:
@@ -117,7 +211,24 @@ def read_rule(rule: str | MenuRule, k: int) -> int:
 
 
 def build_menus(marginals: Marginals, k: int, rule: str | MenuRule = "varopt", *, progress: Progress = silent) -> Menus:
-    """Apply `varopt`, `sim`, `top`, `uniform` or your own rule to the benchmark's marginals."""
+    """Apply a menu rule to the benchmark's marginals.
+
+    Parameters
+    ----------
+    marginals
+        The result of `benchmark_marginals`.
+    k
+        The most resources in a menu.
+    rule
+        `varopt`, `sim`, `top`, `uniform`, or your own `MenuRule`.
+    progress
+        Told how many states are done.
+
+    Returns
+    -------
+    Menus
+        The law of each state's menu.
+    """
     k, instance = read_rule(rule, k), marginals.instance
     start = layout_of(instance).edge_start.tolist()
     laws = []
@@ -136,7 +247,7 @@ def build_menus(marginals: Marginals, k: int, rule: str | MenuRule = "varopt", *
 def _own_law(rule: MenuRule, request: Request, k: int) -> Law:
     if not request.z:
         return Pivotal(())
-    place = f"rule, arrival {quoted(request.arrival)}, state {quoted(request.state)}"
+    place = f"rule, {_place(request.arrival, request.state)}"
     number = {resource: index for index, resource in enumerate(request.z)}
     given = rule(request, k)
     if not isinstance(given, Mapping):

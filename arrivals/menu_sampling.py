@@ -94,7 +94,7 @@ def draw_menus(table: MenuTable, states: Ints, key: Key, memory: Indices, ends: 
                         used += member[index] >= 0
                 else:
                     if kind == PIVOTAL:
-                        _pivotal(weight[split : split + count], picks, draws, order)
+                        pivotal(weight[split : split + count], picks, draws, order)
                     elif kind == EVEN:
                         _subset(count, picks, draws, taken, order)
                     elif kind == SIMULATED:
@@ -107,7 +107,7 @@ def draw_menus(table: MenuTable, states: Ints, key: Key, memory: Indices, ends: 
 
 
 @kernel
-def _pivotal(weight: Floats, picks: int, draws: Key, order: Indices) -> None:
+def pivotal(weight: Floats, picks: int, draws: Key, order: Indices) -> None:
     """Pivotal sampling in a random order. The picks are left at the front of `order`.
 
     Until the held mass reaches 1, the duels leave each option the holder in proportion to its weight. So one draw
