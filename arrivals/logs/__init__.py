@@ -1,0 +1,1 @@
+"""Logs of past requests, and the policies that are fitted on them."""

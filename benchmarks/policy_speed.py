@@ -1,0 +1,66 @@
+"""The cost of drawing a menu, of loading a policy, and of fitting long logs. python -m benchmarks.policy_speed"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import timeit
+from pathlib import Path
+
+import numpy as np
+
+from arrivals.logs.policy_json import load_policy
+from benchmarks.simulated_logs import BurstyCity, write_log
+
+MENU_MICROSECONDS, FIT_SECONDS, FIT_GIGABYTES = 50, 120, 2
+# Couriers, their reach, and the batches that make about five million rows.
+SHAPES = {"long lists": (1000, 50, 340), "short lists": (200, 7, 12_200)}
+
+MEASURED = """
+import json, resource, sys, time
+{}
+heavy = sorted({{"numba", "sympy"}} & sys.modules.keys())
+gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+print(json.dumps([time.process_time(), gigabytes, heavy]))
+"""
+
+
+def measured(code: str) -> tuple[float, float, list[str]]:
+    """CPU seconds, peak gigabytes and heavy imports of a new process, on Linux."""
+    done = subprocess.run([sys.executable, "-c", MEASURED.format(code)], capture_output=True, text=True, check=True)
+    seconds, gigabytes, heavy = json.loads(done.stdout)
+    return seconds, gigabytes, heavy
+
+
+def fitting(log: Path, policy: Path) -> None:
+    for shape, (couriers, reach, batches) in SHAPES.items():
+        for share in (4, 2, 1):
+            write_log(log, BurstyCity(couriers, reach, np.random.default_rng(0)).batches(batches // share))
+            rows = log.read_bytes().count(b"\n") - 1
+            for size in ("k=4", "target='1%'")[: 1 + (share == 1)]:
+                call = f"fit({str(log)!r}, {size}, batch='1d', out={str(policy)!r}, progress=False)"
+                seconds, gigabytes, _ = measured(f"from menulab.fitting import fit; {call}")
+                print(
+                    f"{shape}, {rows:,} rows, {size}: {seconds:.1f} s ({seconds / FIT_SECONDS:.2f} of {FIT_SECONDS} s, "
+                    f"{1e6 * seconds / rows:.1f} µs a row), {gigabytes:.2f} GB ({gigabytes / FIT_GIGABYTES:.2f} of "
+                    f"{FIT_GIGABYTES} GB), a policy of {policy.stat().st_size // 1000} kB",
+                    flush=True,
+                )
+
+
+def serving(path: Path) -> None:
+    seconds, _, heavy = measured(f"import menulab; menulab.load_policy({str(path)!r})")
+    print(f"starting Python and loading a policy: {seconds:.2f} s; of Numba and SymPy it imports {heavy or 'neither'}")
+    policy, rng = load_policy(path), np.random.default_rng(0)
+    known = list(policy.weights)[:30]
+    for kind, eligible in (("known", known), ("half unknown", known[:15] + [f"new-{i}" for i in range(15)])):
+        timer = timeit.Timer(lambda names=eligible: policy.menu(names, rng), timer=time.process_time)  # type: ignore[misc]
+        micros = min(timer.repeat(5, 5000)) / 5000 * 1e6
+        print(f"a menu from 30, {kind}: {micros:.1f} µs ({micros / MENU_MICROSECONDS:.2f} of {MENU_MICROSECONDS} µs)")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        fitting(Path(scratch, "log.csv"), Path(scratch, "policy.json"))
+        serving(Path(scratch, "policy.json"))

@@ -1,0 +1,88 @@
+"""`fit` and `backtest`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bounds.runtime.atomic import require_outputs, write_atomically
+from bounds.runtime.errors import InputError
+from menulab.commands.options import Json, Seed, option, reads_file
+from menulab.terminal import printable, show, show_json
+
+app = typer.Typer()
+
+Log = Annotated[
+    str, typer.Argument(metavar="LOG", help="A table with the columns time, request and resource; or batch for time.")
+]
+Dates = Annotated[
+    str | None, option("HOW", "day-first, month-first, year-first, seconds, milliseconds, excel, or like %d.%m.%Y.")
+]
+Timezone = Annotated[str | None, option("NAME", "The zone whose clock cuts the batches, like Europe/Paris.")]
+
+
+@app.command()
+@reads_file("log")
+def fit(
+    log: Log,
+    k: Annotated[int | None, typer.Option("--k", metavar="K", help="The menu size.")] = None,
+    target: Annotated[str | None, option("LOSS", "Choose the least k whose loss is below this, like 1%.")] = None,
+    batch: Annotated[
+        str | None, option("SPAN", "The time whose requests are matched together, like 30s or 1d; or a column.")
+    ] = None,
+    out: Annotated[str | None, option("POLICY", "Write the policy to this JSON file.")] = None,
+    confidence: Annotated[str, option("P", "The confidence in the chosen k.")] = "0.95",
+    dates: Dates = None,
+    timezone: Timezone = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Learn menus from a log of past requests, and choose k."""
+    from menulab import fitting
+    from menulab.display import policies as display
+
+    result = fitting.fit(
+        log, k, target=target, batch=batch, confidence=confidence, dates=dates, timezone=timezone, out=out, seed=seed
+    )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.policy_fit(result))
+        print(printable(f"Written to {out}") if out else "The policy was not stored; add --out policy.json to keep it.")
+
+
+@app.command()
+@reads_file("log")
+def backtest(
+    policy: Annotated[str, typer.Argument(metavar="POLICY", help="The file that fit wrote.")],
+    log: Log,
+    batch: Annotated[str | None, option("SPAN", "The span of a batch, or its column.  [default: as fitted]")] = None,
+    sizes: Annotated[str, option("LIST", "Other menu sizes to try with the same weights.")] = "1,2,4,8",
+    out: Annotated[str | None, option("CSV", "Write a row for each batch to this file.")] = None,
+    plot: Annotated[str | None, option("SVG", "Draw the loss over time and against k in this file.")] = None,
+    dates: Dates = None,
+    timezone: Timezone = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Replay a log with a policy's menus, and see what they lose."""
+    from menulab import backtesting
+    from menulab.display import policies as display
+
+    if plot is not None and not plot.lower().endswith(".svg"):
+        raise InputError(f"{plot}: the plots are written as SVG; end the name in .svg")
+    for source in (policy, log):
+        require_outputs(source, out, plot)
+    result = backtesting.backtest(
+        policy, log, batch=batch, sizes=sizes, dates=dates, timezone=timezone, out=out, seed=seed
+    )
+    if plot is not None:
+        from menulab.plots.policies import backtest_svg
+
+        write_atomically(Path(plot), backtest_svg(result))
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.backtest(result))
+        for path in filter(None, (out, plot)):
+            print(printable(f"Written to {path}"))
