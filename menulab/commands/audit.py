@@ -5,19 +5,21 @@ from typing import Annotated
 import typer
 
 from bounds.runtime.errors import InputError
-from menulab.commands.options import Json, Seed, option
+from menulab.commands.options import Json, Seed, option, reads_file
 from menulab.terminal import show, show_json
 
 app = typer.Typer()
 
 
 @app.command()
+@reads_file()
 def audit(
     ids: Annotated[
         list[str] | None, typer.Argument(metavar="ID", help="Claims, by the paper's labels.  [default: all]")
     ] = None,
     listing: Annotated[bool, typer.Option("--list", help="List the claims, and check none.")] = False,
     twins: Annotated[bool, typer.Option("--twins", help="Also run each check on a false twin of its claim.")] = False,
+    formal: Annotated[bool, typer.Option("--formal", help="Run Coq on the claims that have a Coq proof.")] = False,
     rule: Annotated[str | None, option("NAME", "Check (D1) and (D2) for varopt, sim, top or uniform.")] = None,
     source: Annotated[
         str | None, typer.Option("--source", metavar="SOURCE", help="With --rule: an instance.  [default: a grid]")
@@ -34,15 +36,15 @@ def audit(
     from verify.ledger import CLAIMS, find_claim
 
     if listing:
-        if twins or (rule, source, k) != (None, None, None):
-            raise InputError("list: it checks nothing; leave out --twins, --rule, --source and --k")
+        if twins or formal or (rule, source, k) != (None, None, None):
+            raise InputError("list: it checks nothing; leave out --twins, --formal, --rule, --source and --k")
         claims = [find_claim(id) for id in ids or CLAIMS]
         if as_json:
             show_json({"claims": [claim.to_json() for claim in claims]})
         else:
             show(display.listing(claims))
         return
-    result = auditing.audit(*ids or (), rule=rule, source=source, k=k, twins=twins, seed=seed)
+    result = auditing.audit(*ids or (), rule=rule, source=source, k=k, twins=twins, formal=formal, seed=seed)
     if as_json:
         show_json(result.to_json())
     else:

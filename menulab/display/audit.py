@@ -1,8 +1,8 @@
 """What `audit` shows."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from rich.text import Text
@@ -13,21 +13,21 @@ from bounds.verdict import Verdict
 from menulab.auditing import Audit, Link
 from menulab.display.parts import COLOURS, Part, line, table
 from verify.ledger import Case, Claim, Entry, Evidence, Scope
+from verify.ledger.catalogue import MAIN_THEOREM
 from verify.ledger.methods.judging import RISK
+from verify.ledger.sections.formal import NOT_RUN, coq_proofs
 
 WIDTH = 80
-_REACH = {
-    Scope.WHOLE: "whole",
-    Scope.STEP: "step",
-    Scope.DEDUCED: "deduced",
-    Scope.CLASS: "listed",
-    Scope.SAMPLES: "samples",
-}
-_LIMITS = {Scope.STEP: "given premises", Scope.CLASS: "for listed cases only"}
 
 
-def _verdict(evidence: Evidence) -> Text:
-    return Text(evidence.verdict, COLOURS[evidence.verdict])
+def _standing(entry: Entry, *, short: bool = False) -> Text:
+    """Green is kept for what is proved in general."""
+    words, premises = entry.standing, len(entry.claim.rests_on)
+    if short and words.startswith("follows"):
+        words = f"follows from {premises} claim{'s' * (premises != 1)}"
+    elif short and entry.evidence.reason == NOT_RUN and not entry:
+        words = "Coq proof not run"
+    return Text(words, COLOURS[Verdict.SUPPORTED if entry and not entry.general else entry.verdict])
 
 
 def _number(quantity: Quantity, digits: int = 6) -> str:
@@ -66,51 +66,87 @@ def listing(claims: Iterable[Claim]) -> Iterator[Part]:
         yield from table(title, ("id", "statement"), ((claim.id, claim.statement) for claim in group))
 
 
-def entry_details(entry: Entry) -> Iterator[Part]:
-    claim, evidence = entry.claim, entry.evidence
-    yield Text()
-    yield Text.assemble(line(f"{entry.id}: ", "bold"), _verdict(evidence), f" ({entry.method}, {claim.scope})")
-    facts = [("statement", claim.statement), ("domain", entry.domain), ("why", evidence.reason)]
-    facts.append(("hypothesis met", f"in {evidence.met:,} of {evidence.cases:,} cases" * (not evidence.steps)))
+def _facts(entry: Entry, rejected: bool) -> Iterator[tuple[str, str]]:
+    claim, evidence, route = entry.claim, entry.evidence, replace(entry, by_coq=False)
+    yield "statement", claim.statement
+    if entry.by_coq:
+        yield "in Coq", f"{', '.join(coq_proofs(entry.id).values())}, which a reader must trust to say the same"
+        if claim.untested:
+            return
+        yield "the paper's route", route.standing
+    elif coq_proofs(entry.id) and not claim.untested:
+        yield "formal", "Coq rejected the proofs" if rejected else f"{NOT_RUN}; --formal runs it"
+    yield from (
+        ("domain", route.domain),
+        ("why", evidence.reason + "; --formal runs it" * (evidence.reason == NOT_RUN)),
+    )
+    if evidence.cases and not evidence.steps:
+        yield (
+            "cases",
+            f"{evidence.cases:,} checked, of which {evidence.met:,} met the hypothesis with a non-trivial bound",
+        )
     for step in evidence.steps:
         how = f"{step.method}, {step.boxes} boxes" if step.boxes > 1 else str(step.method)
-        facts.append(
-            ("step", f"{step.inequality}{f' for {step.region}' if step.region else ''} ({step.verdict}, {how})")
-        )
+        verdict = "holds" if step.verdict.holds else step.verdict
+        yield "step", f"{step.inequality}{f' for {step.region}' if step.region else ''} ({verdict}, {how})"
     if evidence.tightest:
-        facts.append(_case(evidence))
-    assumed = ", ".join(f"{name} = {value}" for name, value in claim.assumes.items())
-    facts += [("rests on", ", ".join(claim.rests_on)), ("assumes", assumed), ("on trust", claim.trusts)]
-    facts.append(("recorded slip", claim.slip))
-    if entry.twin and claim.twin:
-        facts.append(("twin", f"{claim.twin.change}: {entry.twin.verdict}"))
+        yield _case(evidence)
+    if best := evidence.constant:
+        needed = f"the worst case found needs {_number(best.needed, 3)} ({best.where})"
+        yield "constant", f"the claim has {best.name} = {_number(best.stated)}; {needed}"
+    yield "rests on", "" if route.standing.startswith("follows") else ", ".join(claim.rests_on)
+    yield "assumes", ", ".join(f"{name} = {value}" for name, value in claim.assumes.items())
+    yield from (("on trust", claim.trusts), ("recorded slip", claim.slip))
+    if entry.twin is not None and claim.twin:
+        yield "twin", f"{claim.twin.change}: {entry.twin!r}"
         if entry.twin.tightest:
             name, text = _case(entry.twin)
-            facts.append((f"twin's {name}", text))
-    yield from (Text.assemble(line(f"  {name}: ", "dim"), line(text)) for name, text in facts if text)
+            yield f"twin's {name}", text
+
+
+def entry_details(entry: Entry, rejected: bool = False) -> Iterator[Part]:
+    yield Text()
+    yield Text.assemble(line(f"{entry.id}: ", "bold"), _standing(entry))
+    yield from (Text.assemble(line(f"  {name}: ", "dim"), line(text)) for name, text in _facts(entry, rejected) if text)
 
 
 def _overview(entries: Sequence[Entry]) -> Iterator[Part]:
     """In 80 columns, so the twins' verdicts take the place of the methods."""
-    twins = any(entry.twin for entry in entries)
-    headers = ("id", "verdict", "twin" if twins else "method", "reach", ">met", ">slack")
+    twins = any(entry.twin is not None for entry in entries)
     rows: list[list[str | Text]] = []
     for title, group in groupby(entries, lambda entry: entry.claim.section):
-        rows.append([line(title, "bold")])
+        rows.append([line(title, "bold"), "", "", ""])
         for entry in group:
-            evidence, third = entry.evidence, _verdict(entry.twin) if entry.twin else entry.method
-            met = "all" if evidence.steps else str(evidence.met)
-            rows.append(
-                [entry.id, _verdict(evidence), third, _REACH[entry.claim.scope], met, _slack(evidence.tightest)]
-            )
-    yield from table("Claims", headers, ([*row, *[""] * (len(headers) - len(row))] for row in rows))
+            twin = "" if entry.twin is None else "holds" if entry.twin else entry.twin.verdict
+            method = "" if entry.claim.untested and not entry.by_coq else entry.method
+            slack = "" if entry.by_coq else _slack(entry.evidence.tightest)
+            rows.append([entry.id, _standing(entry, short=True), twin if twins else method, slack])
+    yield from table("Claims", ("id", "standing", "twin" if twins else "method", ">slack"), rows)
     yield Text()
     yield from _wrapped(
-        "Reach: the whole domain; a step, given its premises; deduced, and no better than its premises; listed cases "
-        f"only; or samples only, with means at {1 - RISK:.1%} confidence. Met: the cases in which the hypothesis held. "
-        "Slack: in the tightest case tried, as a share of the larger side.",
+        'Only "proved" covers the whole statement. A claim that follows from others is no stronger than they are. A '
+        "case counts only if its bound is better than the trivial one. Sampled means are at "
+        f"{1 - RISK:.1%} confidence. Slack is that of the tightest case tried, as a share of the larger side.",
         "dim",
     )
+
+
+def _constants(entries: Sequence[Entry]) -> Iterator[Part]:
+    found = ((entry.id, entry.evidence.constant) for entry in entries)
+    rows = ((id, best.name, _number(best.stated), _number(best.needed, 3)) for id, best in found if best)
+    yield from table("Constants", ("id", "constant", ">claimed", ">worst case found"), rows)
+
+
+def _headline(result: Audit) -> Iterator[Part]:
+    theorem = result[MAIN_THEOREM]
+    if theorem.by_coq:
+        yield from _wrapped("The main theorem is proved, by Coq, along a route that is not the paper's.", "bold")
+    elif result.coq_error:
+        yield from _wrapped("Coq rejected the proofs, so the main theorem does not count as proved.", "bold")
+    elif coq_proofs(theorem.id):
+        yield from _wrapped(f"For the main theorem {NOT_RUN}; --formal runs it.", "bold")
+    route = "is checked in parts only" if theorem.evidence else "does not stand"
+    yield from _wrapped(f"The paper's route to it {route}: {theorem.evidence.reason or 'its last step fails'}.", "bold")
 
 
 def _wrapped(text: str, style: str = "") -> Iterator[Text]:
@@ -119,58 +155,52 @@ def _wrapped(text: str, style: str = "") -> Iterator[Text]:
 
 def _rules(entries: Sequence[Entry]) -> Iterator[Part]:
     rows = (
-        (each.id, _verdict(each.evidence), _case(each.evidence)[1] if each.verdict is Verdict.REFUTED else "")
+        (each.id, _standing(each), _case(each.evidence)[1] if each.verdict is Verdict.REFUTED else "")
         for each in entries
     )
-    yield from table("Menu rules", ("rule", "verdict", "counterexample"), rows)
-    yield from _wrapped(f"These verdicts hold {entries[0].domain}.", "dim")
+    yield from table("Menu rules", ("rule", "standing", "counterexample"), rows)
+    yield from _wrapped(f"These are checked {entries[0].domain}.", "dim")
 
 
 def _branches(chain: Sequence[Link], above: str | None, stem: str) -> Iterator[Sequence[str | Text]]:
     links = [link for link in chain if link.needed_by == above]
     for link in links:
         twig, below = ("", "") if above is None else (("└ ", "  ") if link is links[-1] else ("├ ", "│ "))
-        yield stem + twig + link.entry.id, _verdict(link.entry.evidence), link.entry.claim.scope
+        yield stem + twig + link.entry.id, _standing(link.entry, short=True)
         yield from _branches(chain, link.entry.id, stem + below)
 
 
 def _chain(chain: Sequence[Link]) -> Iterator[Part]:
-    yield from table("Chain of trust (each claim once)", ("rests on", "verdict", "reach"), _branches(chain, None, ""))
+    yield from table("Chain of trust (each claim once)", ("rests on", "standing"), _branches(chain, None, ""))
     if trusted := [(link.entry.id, link.entry.claim.trusts) for link in chain if link.entry.claim.trusts]:
         yield from table("Also taken on trust in this chain", ("at", "what"), trusted)
-    yield Text()
-    for top in (link.entry for link in chain if link.needed_by is None):
-        yield from _wrapped(f"{top.id} is {top.verdict}: {top.evidence.reason or 'its own step fails'}.", "bold")
 
 
 def audit_report(result: Audit) -> Iterator[Part]:
     """A whole audit is a table. Claims that were asked for by name come with all their evidence."""
+    shown = (*result.claims, *result.failures)
     if result.rules:
+        yield from _headline(result)
         yield from _overview(result.claims)
+        yield from _constants(result.claims)
         yield from _rules(result.rules)
-        undecided = [each for each in result if each.verdict is Verdict.UNDECIDED]
-        reasons = ((each.id, ": ".join(filter(None, (each.evidence.reason, each.claim.trusts)))) for each in undecided)
-        yield from table("Undecided", ("id", "why"), reasons)
+        undecided = (
+            each for each in result if each.verdict is Verdict.UNDECIDED and each.claim.scope is not Scope.FORMAL
+        )
+        yield from table("Undecided", ("id", "why"), ((each.id, each.evidence.reason) for each in undecided))
         slips = ((each.id, each.claim.slip) for each in result if each.claim.slip and each.verdict is Verdict.REFUTED)
         yield from table("Recorded slips, confirmed", ("id", "correction"), slips)
-    shown = result.failures if result.rules else dict.fromkeys((*result.claims, *result.failures))
-    for entry in shown:
-        yield from entry_details(entry)
+        shown = tuple(each for each in result.failures if not each.claim.untested)
+    for entry in dict.fromkeys(shown):
+        yield from entry_details(entry, bool(result.coq_error))
     if result.chain:
         yield from _chain(result.chain)
     yield Text()
-    yield from _summary(result)
-
-
-def _summary(result: Audit) -> Iterator[Text]:
-    counts = {verdict: f"{count} {verdict}" for verdict, count in result.counts.items() if count}
-    proved = Counter(entry.claim.scope for entry in result if entry.verdict is Verdict.PROVED)
-    if limits := [f"{proved[scope]} {words}" for scope, words in _LIMITS.items() if proved[scope]]:
-        counts[Verdict.PROVED] += f" ({', '.join(limits)})"
-    found = ", ".join(counts.values())
-    if not result.passed:
-        return _wrapped(f"FAILED at {', '.join(each.id for each in result.failures)}: {found}", "red")
-    if counts.keys() == {Verdict.UNDECIDED}:
-        return _wrapped(f"Nothing is established: {found}", "yellow")
-    slips_only = "; every refuted claim is a recorded slip" * (Verdict.REFUTED in counts)
-    return _wrapped(f"Passed: {found}{slips_only}", "green")
+    if any(coq_proofs(entry.id) for entry in result):
+        yield from _wrapped(
+            "The Coq proofs are this project's own. They are model-written, and not peer reviewed.", "dim"
+        )
+    if result.coq_error:
+        yield from _wrapped(f"Coq rejected the proofs: {result.coq_error}", "red")
+    colour = "green" if result.outcome.startswith("Passed") else "yellow" if result.passed else "red"
+    yield from _wrapped(result.outcome, colour)

@@ -14,7 +14,8 @@ from bounds import InputError, Verdict
 from menulab.cli import run
 from menulab.display.audit import audit_report
 from menulab.terminal import show
-from verify.ledger import CLAIMS, Twin
+from verify.formal.build import THEOREMS, CoqMissingError, FormalProofError
+from verify.ledger import CLAIMS, Scope, Twin
 from verify.ledger.methods.comparisons import at_most
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -44,7 +45,11 @@ def test_the_whole_audit_passes_with_only_recorded_slips_refuted(whole):
 def test_json_says_how_far_each_verdict_reaches(whole):
     claims = {each["id"]: each for each in json.loads(json.dumps(whole.to_json(), allow_nan=False))["claims"]}
     assert all(each["verdict"] and each["method"] and each["domain"] for each in claims.values())
-    assert all(each["domain"].startswith("only for") for each in claims.values() if each["method"] == "enumeration")
+    assert all(
+        each["domain"].startswith("only for")
+        for each in claims.values()
+        if each["cases"] and each["method"] == "enumeration"
+    )
     assert claims["eq:cap-stability"]["tightest"]["slack"] == {"kind": "exact", "value": 0, "exact": "0"}
     assert claims["thm:status-product"]["assumed"]["c_0"] == "1/11"
 
@@ -54,11 +59,87 @@ def test_the_report_has_every_claim_and_the_chain_of_trust(whole, capsys, monkey
     show(audit_report(whole))
     out = capsys.readouterr().out
     assert max(map(len, out.splitlines())) <= 80
-    assert re.search(r"Passed: \d+ proved \(\d+ given premises, \d+ for listed cases only\)", out)
+    general = [entry.id for entry in whole if entry.general]
+    assert f"Passed: {len(general)} proved, " in out
     table, chain = out.split("Chain of trust")
-    assert all(re.search(rf"^{re.escape(entry.id)} +{entry.verdict} +{entry.method} ", table, re.M) for entry in whole)
+    assert re.findall(r"^(\S+) +proved ", table, re.M) == general
+    assert all(re.search(rf"^{re.escape(entry.id)} ", table, re.M) for entry in whole)
+    assert "a Coq proof exists, and was not run" in " ".join(table.split())
     assert all(f"{link.entry.id} " in chain for link in whole.chain)
     assert "Brouwer" in chain
+
+
+def test_proved_means_proved_in_general(whole):
+    for entry in whole:
+        assert ("proved" in repr(entry)) == entry.general == entry.to_json()["general"]
+        assert "proved" not in repr(entry.evidence)
+        assert not entry.general or (
+            entry.claim.scope is Scope.WHOLE and all(whole[id].general for id in entry.claim.rests_on)
+        )
+        assert bool(entry) == entry.verdict.holds
+    assert not any(entry.general for entry in whole if entry.id.startswith(("thm:", "lem:", "prop:", "cor:")))
+    assert re.fullmatch(r"lem:capping: holds on \d+ cases", repr(whole["lem:capping"]))
+    assert repr(whole["pigeonhole"]) == "pigeonhole: follows from eq:new-rho-rec, eq:taubands"
+    assert whole["lem:capping"].to_json()["verdict"] == "proved"
+
+
+def test_a_lemma_falls_with_its_part(command, monkeypatch):
+    monkeypatch.setattr(CLAIMS["eq:new-cap-degree"].check, "__defaults__", (1,))
+    status, out, _ = command("lem:capping")
+    assert status == 1
+    assert "lem:capping: undecided" in out and "it rests on eq:new-cap-degree, which is refuted" in out
+
+
+@pytest.mark.parametrize(("id", "words"), [("thm:status-product", "FAILED at"), ("lem:witness", "Only partly")])
+def test_an_audit_in_which_a_claim_has_fallen_to_undecided_does_not_say_passed(whole, id, words):
+    fallen = replace(whole[id], evidence=replace(whole[id].evidence, verdict=Verdict.UNDECIDED))
+    result = replace(whole, claims=tuple(fallen if entry.id == id else entry for entry in whole))
+    assert result.outcome.startswith(words)
+    assert bool(result) == (id != "thm:status-product")
+
+
+@pytest.fixture
+def coq(monkeypatch):
+    """Stands in for Coq, which `make proof` runs. It lists the theorems asked for, or raises what it holds."""
+    asked = []
+
+    def check_proofs(progress, theorems):
+        if asked:
+            raise asked[0]
+        asked.extend(each.name for each in theorems)
+
+    monkeypatch.setattr("menulab.auditing.check_proofs", check_proofs)
+    return asked
+
+
+def test_only_a_run_of_coq_makes_a_formal_claim_general(command, coq):
+    _, out, _ = command("coq:theorem1", "thm:needy-lower")
+    assert (coq, out.count("a Coq proof exists, and was not run"), "proved" in out) == ([], 2, False)
+    status, out, _ = command("coq:theorem1", "thm:needy-lower", "hub-deviation", "--formal", "--json")
+    ours, needy, other = json.loads(out)["claims"]
+    assert (status, sorted(coq)) == (0, ["needy_limit", "needy_lower", "theorem1"])
+    assert [each["general"] for each in (ours, needy, other)] == [True, True, False]
+    assert (needy["method"], needy["route"]["general"], needy["route"]["method"]) == ("coq", False, "enumeration")
+
+
+def test_coq_proves_the_theorem_and_not_the_papers_route(whole, coq, monkeypatch, capsys):
+    monkeypatch.setattr("menulab.auditing.run_claims", lambda *_, **__: {e.id: e for e in (*whole, *whole.rules)})
+    result = menulab.audit(formal=True, progress=False)
+    assert coq == [each.name for each in THEOREMS]
+    assert repr(result["thm:status-product"]) == "thm:status-product: proved by Coq"
+    assert not result.chain[0].entry.general and not result["lem:witness"].general
+    show(audit_report(result))
+    assert "The paper's route to it is checked in parts only" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(FormalProofError("Core.v: it fails"), 1), (CoqMissingError("get it"), 2)]
+)
+def test_a_rejected_proof_fails_the_audit_and_a_missing_coq_is_one_line(command, coq, error, status):
+    coq.append(error)
+    found, out, err = command("coq:theorem1", "thm:needy-lower", "--formal")
+    assert (found, "proved" in out, "not run" in out) == (status, False, False)
+    assert str(error) in (out if status == 1 else err)
 
 
 def test_named_claims_come_with_their_evidence(command):
@@ -129,6 +210,7 @@ def test_a_law_too_large_to_list_is_undecided():
         (["lem:caping"], "the nearest is lem:capping"),
         (["--list", "nothing"], "not in the ledger"),
         (["--list", "--rule", "top"], "leave out"),
+        (["--list", "--formal"], "leave out"),
         (["top(D1)"], "--rule top"),
         (["--rule", "best"], "choose from varopt"),
         (["--rule", "sim", "--k", "0"], "at least 1"),

@@ -15,7 +15,7 @@ from bounds import Verdict
 from verify.ledger import Method
 from verify.ledger.methods.boxes import enclose, ends, span
 from verify.ledger.methods.branching import branch_and_bound
-from verify.ledger.methods.comparisons import agrees, at_most, unmet, unreached
+from verify.ledger.methods.comparisons import agrees, aside, at_most, unmet, unreached
 from verify.ledger.methods.judging import judge, mean_at_most
 from verify.ledger.methods.quadratic import form_at_most
 from verify.ledger.methods.region import Range, Region, above
@@ -132,7 +132,7 @@ def test_enclosures_hold_the_values_that_flint_finds():
 
 def test_enumeration_reports_its_tightest_case_and_how_often_the_hypothesis_held():
     cases = [at_most(1, 10, "loose"), at_most(90, 100, "tight"), at_most(5, 5, "idle", met=False), unmet("other")]
-    found = judge([*cases, agrees(0.1, Fraction(1, 10), "tie")], Method.ENUMERATION)
+    found = judge([*cases, aside(agrees(0.1, Fraction(1, 10), "tie"))], Method.ENUMERATION)
     assert (found.verdict, found.met, found.cases) == (Verdict.PROVED, 2, 4)
     assert (found.tightest.where, found.tightest.slack.exact) == ("tight", 10)
 
@@ -168,7 +168,7 @@ def test_samples_that_all_agree_leave_room_for_a_rare_outcome(bound, verdict):
 @pytest.mark.parametrize(("bound", "verdict"), [(Fraction(3), "proved"), (Fraction(299, 100), "refuted")])
 def test_a_quadratic_form_is_bounded_by_its_largest_eigenvalue(bound, verdict):
     matrix = [[Fraction(2), Fraction(-1)], [Fraction(-1), Fraction(2)]]
-    assert judge([form_at_most(matrix, bound, "eigenvalues 1 and 3")], Method.ENUMERATION).verdict == verdict
+    assert judge([form_at_most(matrix, bound, "eigenvalues 1 and 3", 4)], Method.ENUMERATION).verdict == verdict
 
 
 @pytest.mark.parametrize("bits", [50, 70, 90, 95])

@@ -15,18 +15,20 @@ from verify.ledger.sections import (
     crucial,
     decorrelation,
     fitting,
+    formal,
     hubs,
     locality,
     matching,
     model,
     slips,
+    theorem,
     thresholds,
 )
 
 MAIN_THEOREM = "thm:status-product"
 
 _PROOF = (model, correlation, matching, capping, crucial, decorrelation, locality, fitting, completion, thresholds)
-SECTIONS = tuple(module.section for module in (*_PROOF, hubs, slips))
+SECTIONS = tuple(module.section for module in (*_PROOF, theorem, hubs, formal, slips))
 CLAIMS: Mapping[str, Claim] = MappingProxyType({claim.id: claim for section in SECTIONS for claim in section.claims})
 
 
@@ -45,12 +47,12 @@ def find_claim(id: str) -> Claim:
     raise InputError(f"claim: {quoted(id)} is not in the ledger; the nearest is {nearest}, and audit --list shows all")
 
 
-def beneath(claims: Iterable[Claim]) -> dict[str, str | None]:
-    """The claims and all that they rest on, breadth first. Each maps to the claim that needed it first."""
-    found: dict[str, str | None] = {claim.id: None for claim in claims}
+def beneath(claims: Iterable[Claim]) -> dict[Claim, str | None]:
+    """The claims and all that they rest on, breadth first. Each maps to the id of the claim that needed it first."""
+    found: dict[Claim, str | None] = dict.fromkeys(claims)
     waiting = list(found)
-    for id in waiting:
-        fresh = [premise for premise in CLAIMS[id].rests_on if premise not in found]
-        found |= dict.fromkeys(fresh, id)
+    for claim in waiting:
+        fresh = [premise for premise in claim.premises or map(find_claim, claim.rests_on) if premise not in found]
+        found |= dict.fromkeys(fresh, claim.id)
         waiting += fresh
     return found

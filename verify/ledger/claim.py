@@ -1,14 +1,20 @@
 """A claim, its false twin, and the sections that collect claims."""
 
+import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partialmethod
+from typing import Any
 
 from bounds.runtime.errors import InputError
+from bounds.verdict import Verdict
+from verify.ledger.assumed import assuming
 from verify.ledger.evidence import Evidence, Method
 from verify.ledger.methods.judging import Item, judge
 
-Check = Callable[..., Iterable[Item]]
+Items = Iterable[Item]
+Check = Callable[..., Items]
 
 
 class Scope(StrEnum):
@@ -19,9 +25,10 @@ class Scope(StrEnum):
     DEDUCED = "deduced"
     CLASS = "listed cases only"
     SAMPLES = "samples only"
+    FORMAL = "formal proof"
 
 
-_METHODS = {Scope.CLASS: Method.ENUMERATION, Scope.SAMPLES: Method.SAMPLING}
+_METHODS = {Scope.CLASS: Method.ENUMERATION, Scope.SAMPLES: Method.SAMPLING, Scope.FORMAL: Method.COQ}
 
 
 class Twin:
@@ -37,6 +44,7 @@ class Claim:
 
     `trusts` is the part of the argument that the check does not reach, and `assumes` gives the values taken for
     constants that the paper leaves unnamed. `slip` is the correction, if the statement is a recorded slip.
+    `premises` are the claims whose ids are `rests_on`. `untested` says why the claim has no check, if it has none.
     """
 
     id: str
@@ -50,15 +58,24 @@ class Claim:
     trusts: str = ""
     assumes: Mapping[str, str] = field(default_factory=dict)
     slip: str = ""
+    premises: tuple["Claim", ...] = field(default=(), repr=False)
+    untested: str = ""
+
+    def gives(self, name: str) -> Any:
+        """The bound that the check establishes, which is its default for `name`. The claims above start from it."""
+        return inspect.signature(self.check).parameters[name].default
 
     def run(self, seed: int = 0, *, twin: bool = False) -> Evidence:
-        """Run the check on the claim, or on its twin."""
+        """Run the check on the claim, or on its twin. `menulab.audit` also runs the premises."""
         arguments: dict[str, object] = {"seed": seed} if self.scope is Scope.SAMPLES else {}
         if twin:
             if self.twin is None:
                 raise InputError(f"claim: {self.id} has no twin; run it without one")
             arguments |= self.twin.arguments
-        return judge(self.check(**arguments), _METHODS.get(self.scope, Method.SYMBOLIC))
+        method = _METHODS.get(self.scope, Method.SYMBOLIC)
+        if self.untested:
+            return Evidence(Verdict.UNDECIDED, method, 0, 0, None, reason=self.untested)
+        return judge(self.check(**arguments), method)
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -70,6 +87,17 @@ class Claim:
         }
 
 
+def resting_on(*premises: Claim, assumes: str = "", trusts: str = "") -> Callable[[Check], Check]:
+    """Give the check below its premises, the names of the constants that it takes, and what it takes on trust."""
+
+    def note(check: Check) -> Check:
+        ids = tuple(each.id for each in premises)
+        vars(check).update(premises=premises, rests_on=ids, assumes=assuming(assumes), trusts=trusts)
+        return check
+
+    return note
+
+
 class Section:
     """The claims of one section of the proof, in the order in which they are declared."""
 
@@ -77,26 +105,29 @@ class Section:
         self.title = title
         self.claims: list[Claim] = []
 
+    def _add(self, id: str, statement: str, scope: Scope, domain: str, twin: Twin | None, **rest: Any) -> Claim:
+        self.claims.append(Claim(id, self.title, statement, domain, scope, twin=twin, **{"rests_on": (), **rest}))
+        return self.claims[-1]
+
+    def _declare(self, scope: Scope, id: str, domain: str, twin: Twin, slip: str = "") -> Callable[[Check], Claim]:
+        """Turn the check below into a claim, whose statement is its docstring."""
+        return lambda check: self._add(
+            id, check.__doc__ or id, scope, domain, twin, check=check, slip=slip, **vars(check)
+        )
+
+    whole = partialmethod(_declare, Scope.WHOLE)
+    step = partialmethod(_declare, Scope.STEP)
+    deduced = partialmethod(_declare, Scope.DEDUCED)
+    listed = partialmethod(_declare, Scope.CLASS)
+    sampled = partialmethod(_declare, Scope.SAMPLES)
+
+    def untested(self, id: str, statement: str, why: str, scope: Scope = Scope.CLASS) -> Claim:
+        """Record a statement that no check of the ledger reaches."""
+        return self._add(id, statement, scope, "nothing was checked", None, check=tuple, untested=why)
+
     def claim(
-        self,
-        id: str,
-        statement: str,
-        scope: Scope,
-        domain: str,
-        twin: Twin,
-        *,
-        rests_on: str = "",
-        trusts: str = "",
-        assumes: Mapping[str, str] | None = None,
-        slip: str = "",
+        self, id: str, statement: str, scope: Scope, domain: str, twin: Twin, *, rests_on: str = "", **notes: Any
     ) -> Callable[[Check], Check]:
-        """Declare the function below to be the claim's check. `rests_on` holds ids, separated by spaces."""
-
-        def declare(check: Check) -> Check:
-            premises, assumed = tuple(rests_on.split()), assumes or {}
-            self.claims.append(
-                Claim(id, self.title, statement, domain, scope, premises, twin, check, trusts, assumed, slip)
-            )
-            return check
-
-        return declare
+        """Declare a claim whose premises are ids in the ledger, separated by spaces. The check stays a function."""
+        notes |= {"rests_on": tuple(rests_on.split()), "assumes": notes.get("assumes") or {}}
+        return lambda check: self._add(id, statement, scope, domain, twin, check=check, **notes).check

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
-from itertools import combinations, count
+from itertools import count
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from bounds.runtime.progress import Progress, silent
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.methods.comparisons import Comparison, at_most, unreached
 from verify.ledger.small.instances import weight_vectors
+from witness.hypotheses import covariance_sides
 
 SIZES = (1, 2, 3)
 # Rational operations spent on the laws of all states together: under a minute.
@@ -72,13 +73,8 @@ def covariances(cases: Iterable[MenuCase]) -> Iterator[Comparison]:
             yield unreached(f"{case.name} has too many menus of size {case.k} to list")
             continue
         work += case.law.listing_cost
-        inclusion = case.law.inclusion
-        together: dict[tuple[int, int], Fraction] = {}
-        for menu, chance in case.law.distribution.items():
-            for pair in combinations([index for index in menu if inclusion[index] < 1], 2):
-                together[pair] = together.get(pair, Fraction(0)) + chance
-        for (one, other), chance in together.items():
-            yield at_most(chance, inclusion[one] * inclusion[other], partial(case.place, one, other))
+        for one, other, together, apart in covariance_sides(case.law):
+            yield at_most(together, apart, partial(case.place, one, other))
         # The other pairs are never kept together, or one of the two is always kept.
         yield at_most(0, 0, case.name, met=len(case.z) > case.k)
 

@@ -12,6 +12,7 @@ class Method(StrEnum):
     INTERVAL = "interval"
     ENUMERATION = "enumeration"
     SAMPLING = "sampling"
+    COQ = "coq"
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Case:
 
 
 @dataclass(frozen=True)
-class Step:
+class ScalarStep:
     """One inequality in scalars, over its whole region. `boxes` counts those that branch and bound took."""
 
     inequality: str
@@ -46,20 +47,27 @@ class Step:
     boxes: int
 
     def to_json(self) -> dict[str, object]:
-        return {
-            "inequality": self.inequality,
-            "region": self.region,
-            "verdict": self.verdict.value,
-            "method": self.method.value,
-            "boxes": self.boxes,
-        }
+        return vars(self) | {"verdict": self.verdict.value, "method": self.method.value}
 
 
 @dataclass(frozen=True)
-class Evidence:
-    """`met` of the `cases` met the claim's hypothesis. `tightest` is the counterexample if the claim is refuted.
+class BestConstant:
+    """The value that a claim takes for a constant, and the least that serves every case tried."""
 
-    `reason` says why the verdict is undecided, or weaker than the check's own.
+    name: str
+    stated: Quantity
+    needed: Quantity
+    where: str
+
+    def to_json(self) -> dict[str, object]:
+        return vars(self) | {"stated": self.stated.to_json(), "needed": self.needed.to_json()}
+
+
+@dataclass(frozen=True, repr=False)
+class Evidence:
+    """`met` of the `cases` met the claim's hypothesis, with a bound better than the trivial one.
+
+    `tightest` is the counterexample, if there is one. `reason` says why the verdict is undecided, or weakened.
     """
 
     verdict: Verdict
@@ -67,8 +75,20 @@ class Evidence:
     cases: int
     met: int
     tightest: Case | None
-    steps: tuple[Step, ...] = ()
+    steps: tuple[ScalarStep, ...] = ()
     reason: str = ""
+    constant: BestConstant | None = None
+
+    def __bool__(self) -> bool:
+        return self.verdict.holds
+
+    def __repr__(self) -> str:
+        """In words that claim no more than this check alone has shown."""
+        if not self:
+            return self.verdict.value
+        if self.method is Method.ENUMERATION:
+            return f"holds on {self.met:,} case{'s' * (self.met != 1)}"
+        return "supported by samples" if self.method is Method.SAMPLING else "its inequalities hold"
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -79,4 +99,5 @@ class Evidence:
             "tightest": self.tightest and self.tightest.to_json(),
             "steps": [step.to_json() for step in self.steps],
             "reason": self.reason,
+            "constant": self.constant and self.constant.to_json(),
         }

@@ -1,22 +1,27 @@
-"""Run claims, and pass weak verdicts up to the theorems that are deduced from them."""
+"""Run claims, and pass weak verdicts up to the claims that rest on them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bounds.runtime.progress import Progress, silent
 from bounds.verdict import Verdict
-from verify.ledger.catalogue import CLAIMS, beneath
+from verify.ledger.catalogue import beneath
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.evidence import Evidence, Method
+from verify.ledger.sections.formal import coq_proofs
 
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A claim with what its check found. `twin` is what the same check found on its twin, if that was run."""
+    """A claim with what its check found, and in `twin` what it found on the twin. It is true only if it holds.
+
+    `by_coq` says that Coq has just proved the claim. `evidence` is still about the paper's route to it.
+    """
 
     claim: Claim
     evidence: Evidence
     twin: Evidence | None = None
+    by_coq: bool = False
 
     @property
     def id(self) -> str:
@@ -24,11 +29,25 @@ class Entry:
 
     @property
     def verdict(self) -> Verdict:
-        return self.evidence.verdict
+        return Verdict.PROVED if self.by_coq else self.evidence.verdict
+
+    @property
+    def general(self) -> bool:
+        """Whether it is proved for all that the statement covers."""
+        return self.by_coq or (self.claim.scope is Scope.WHOLE and self.verdict is Verdict.PROVED)
+
+    @property
+    def standing(self) -> str:
+        """The verdict for people, who read "proved" as proved in general."""
+        if self.general:
+            return "proved by Coq" if self.by_coq else "proved"
+        if self and self.claim.scope in (Scope.STEP, Scope.DEDUCED):
+            return f"follows from {', '.join(self.claim.rests_on) or 'its hypotheses'}"
+        return repr(self.evidence)
 
     @property
     def method(self) -> Method:
-        return self.evidence.method
+        return Method.COQ if self.by_coq else self.evidence.method
 
     @property
     def domain(self) -> str:
@@ -39,7 +58,9 @@ class Entry:
             Scope.STEP: "given the claims that it rests on, for {}",
             Scope.DEDUCED: "deduced from the claims that it rests on, for {}",
         }
-        return limits.get(self.claim.scope, "{}").format(self.claim.domain)
+        if self.by_coq:
+            return f"all that its Coq statement covers: {', '.join(coq_proofs(self.id).values())}"
+        return ("{}" if self.claim.untested else limits.get(self.claim.scope, "{}")).format(self.claim.domain)
 
     @property
     def twin_behaves(self) -> bool:
@@ -50,46 +71,47 @@ class Entry:
 
     @property
     def passed(self) -> bool:
-        return (self.verdict is not Verdict.REFUTED or bool(self.claim.slip)) and self.twin_behaves
+        return (self.evidence.verdict is not Verdict.REFUTED or bool(self.claim.slip)) and self.twin_behaves
 
     def to_json(self) -> dict[str, object]:
-        claim = self.claim
-        document = {**claim.to_json(), "domain": self.domain, **self.evidence.to_json()}
+        document = self.claim.to_json() | self.evidence.to_json()
+        document |= {"domain": self.domain, "general": self.general, "coq": list(coq_proofs(self.id))}
+        if self.by_coq:
+            document |= {"verdict": "proved", "method": "coq", "scope": Scope.FORMAL.value, "reason": ""}
+            document["route"] = None if self.claim.untested else replace(self, by_coq=False).to_json()
         return document | ({} if self.twin is None else {"twin_result": self.twin.to_json()})
 
+    def __bool__(self) -> bool:
+        return self.verdict.holds
+
     def __repr__(self) -> str:
-        return f"{self.id}: {self.verdict} ({self.method}, {self.claim.scope})"
+        return f"{self.id}: {self.standing}"
 
 
 def run_claims(
     claims: Sequence[Claim], *, twins: bool = False, seed: int = 0, progress: Progress = silent
 ) -> dict[str, Entry]:
-    """These claims, and all that a deduced one among them rests on."""
-    premises = beneath(claim for claim in claims if claim.scope is Scope.DEDUCED)
-    wanted = {id: claim for id, claim in CLAIMS.items() if id in premises} | {claim.id: claim for claim in claims}
-    asked, found = {claim.id for claim in claims}, {}
-    for done, (id, claim) in enumerate(wanted.items()):
+    """These claims, and all that they rest on."""
+    wanted, found = beneath(claims), {}
+    for done, claim in enumerate(wanted):
         progress("checking claims", done, len(wanted))
-        twin = claim.run(seed, twin=True) if twins and id in asked and claim.twin else None
-        found[id] = Entry(claim, claim.run(seed), twin)
+        twin = claim.run(seed, twin=True) if twins and claim in claims and claim.twin else None
+        found[claim.id] = Entry(claim, claim.run(seed), twin)
     progress("checking claims", len(wanted), len(wanted))
-    return {id: _deduced(entry, found) if entry.claim.scope is Scope.DEDUCED else entry for id, entry in found.items()}
+    return {id: _weakened(entry, found) if entry else entry for id, entry in found.items()}
 
 
-def _deduced(entry: Entry, found: dict[str, Entry]) -> Entry:
-    """No better than the weakest claim beneath. A refuted premise breaks the proof, and does not refute the theorem."""
-    if not entry.verdict.holds:
-        return entry
-    premises = [found[id] for id in beneath([entry.claim]) if id != entry.id]
-    if broken := next((each for each in premises if not each.verdict.holds), None):
-        verdict, reason = Verdict.UNDECIDED, f"it rests on {broken.id}, which is {broken.verdict}"
-    else:
-        listed, sampled = (
-            sum(each.claim.scope is scope for each in premises) for scope in (Scope.CLASS, Scope.SAMPLES)
-        )
+def _weakened(entry: Entry, found: dict[str, Entry]) -> Entry:
+    """No better than the weakest claim beneath. A refuted premise breaks the proof, and does not refute the claim."""
+    premises = [found[claim.id] for claim in beneath([entry.claim])][1:]
+    if broken := [each for each in premises if not each]:
+        worst = max(broken, key=lambda each: each.verdict is Verdict.REFUTED)
+        verdict, reason = Verdict.UNDECIDED, f"it rests on {worst.id}, which is {worst.verdict}"
+    elif entry.claim.scope is Scope.DEDUCED:
+        scopes = [each.claim.scope for each in premises]
+        listed, sampled = scopes.count(Scope.CLASS), scopes.count(Scope.SAMPLES)
         verdict = Verdict.SUPPORTED if listed or sampled else Verdict.PROVED
-        reason = (
-            f"its own arithmetic is proved; of the {len(premises)} claims beneath it, {listed} are proved for listed "
-            f"cases only and {sampled} are sampled"
-        )
+        reason = f"of the {len(scopes)} claims beneath it, {listed} hold on listed cases only and {sampled} are sampled"
+    else:
+        return entry
     return replace(entry, evidence=replace(entry.evidence, verdict=verdict, reason=reason))

@@ -12,7 +12,7 @@ from functools import lru_cache
 import sympy
 
 from verify.ledger.methods.boxes import Expression, enclose, negative, nonnegative, nonpositive
-from verify.ledger.methods.region import Box, Point, Region, at_point, expression_of, over_box
+from verify.ledger.methods.region import Box, Coordinates, Region, at_point, expression_of, over_box
 
 MAX_BOXES = 2000
 
@@ -21,13 +21,13 @@ MAX_BOXES = 2000
 class Search:
     proved: bool
     boxes: int
-    counterexample: Point | None = None
+    counterexample: Coordinates | None = None
 
 
 def branch_and_bound(gap: Expression, region: Region) -> Search:
     """Show that gap ≥ 0 on the region, or find a point where it is not, or give up after `MAX_BOXES`."""
     # Each entry: the expression on a face, the face, and a point of the region's box for the coordinates it lacks.
-    waiting: deque[tuple[Expression, Box, Point]] = deque([(gap, region.box, {})])
+    waiting: deque[tuple[Expression, Box, Coordinates]] = deque([(gap, region.box, {})])
     for boxes in range(MAX_BOXES):
         if not waiting:
             return Search(True, boxes)

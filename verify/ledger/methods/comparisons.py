@@ -1,5 +1,6 @@
 """What a check yields: comparisons of numbers, one case at a time."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -11,7 +12,7 @@ Rigorous = int | Fraction | Enclosure
 Place = str | Callable[[], str]
 
 # How far a kernel's float may lie from the rational that it stands for.
-ROUNDING = Fraction(1, 10**9)
+ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +21,7 @@ class Comparison:
 
     `met` says that the case is one that the claim is about, and not one in which it holds for want of anything to
     say. A sampled difference has the standard error `se`, from `samples` independent samples. An outcome too rare to
-    be among them may differ from the others by `jump`.
+    be among them may differ from the others by `jump`. `large` is in proportion to `constant`, a name and a value.
     """
 
     small: Rigorous | float
@@ -32,14 +33,23 @@ class Comparison:
     samples: int = 0
     jump: float = 0.0
     counted: bool = True
+    constant: tuple[str, Rigorous] | None = None
 
     @property
     def where(self) -> str:
         return self.place if isinstance(self.place, str) else self.place()
 
 
-def at_most(small: Rigorous, large: Rigorous, place: Place, met: bool = True) -> Comparison:
-    return Comparison(small, large, place, met)
+def at_most(
+    small: Rigorous, large: Rigorous, place: Place, met: bool = True, trivial: float | Fraction = math.inf
+) -> Comparison:
+    """`trivial` bounds `small` whether or not the claim is true. A case is met only if `large` is better."""
+    return Comparison(small, large, place, met and float(large) < float(trivial))
+
+
+def scaled_by(name: str, value: Rigorous, comparison: Comparison) -> Comparison:
+    """Mark the larger side as a multiple of a constant, so that the least value that would do is reported."""
+    return replace(comparison, constant=(name, value))
 
 
 def equal(one: Rigorous, other: Rigorous, place: Place, met: bool = True) -> Comparison:
@@ -56,10 +66,10 @@ def aside(comparison: Comparison) -> Comparison:
     return replace(comparison, counted=False)
 
 
-def agrees(computed: float, exact: int | Fraction, place: Place) -> Comparison:
-    """The product's float is the rational that a proof uses, up to rounding."""
-    close = abs(Fraction(computed) - exact) <= ROUNDING * (1 + abs(Fraction(exact)))
-    return aside(equal(exact if close else Fraction(computed), exact, place))
+def agrees(computed: float, wanted: float | Fraction, place: Place, within: float = ROUNDING) -> Comparison:
+    """The product's float is the value that the paper defines, up to rounding or to a sampling error."""
+    close, exact = math.isclose(computed, wanted, rel_tol=ROUNDING, abs_tol=within), Fraction(wanted)
+    return equal(exact if close else Fraction(computed), exact, place, met=bool(wanted))
 
 
 def unreached(reason: str) -> Comparison:

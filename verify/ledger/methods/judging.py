@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.special import stdtrit
 
 from bounds.enclosure import UndecidedError, enclose
+from bounds.margins import margin_of_error
 from bounds.quantity import Sampled
 from bounds.runtime.jit import Floats
 from bounds.verdict import Verdict
-from verify.ledger.evidence import Case, Evidence, Method, Step
+from verify.ledger.evidence import BestConstant, Case, Evidence, Method, ScalarStep
 from verify.ledger.methods.comparisons import Comparison, Place
 from verify.ledger.methods.scalars import Inequality, decide
 
@@ -29,14 +29,16 @@ def mean_at_most(small: Floats | Sequence[float], large: Floats | float, place: 
 
 def judge(items: Iterable[Item], method: Method) -> Evidence:
     cases = met = 0
-    steps: list[Step] = []
+    steps: list[ScalarStep] = []
     candidates: list[Case] = []
     means: list[Comparison] = []
+    sized: list[Comparison] = []
     tightest, least, unreached = None, math.inf, ""
 
     def evidence(verdict: Verdict, case: Case | None, reason: str = "") -> Evidence:
         boxed = method is Method.SYMBOLIC and any(step.method is Method.INTERVAL for step in steps)
-        return Evidence(verdict, Method.INTERVAL if boxed else method, cases, met, case, tuple(steps), reason)
+        constant = _constant(max(sized, key=lambda each: float(each.small) / float(each.large))) if sized else None
+        return Evidence(verdict, Method.INTERVAL if boxed else method, cases, met, case, tuple(steps), reason, constant)
 
     for item in items:
         if isinstance(item, Inequality):
@@ -50,6 +52,8 @@ def judge(items: Iterable[Item], method: Method) -> Evidence:
         # Numbers beside a proof only tie its formulas to the product's code.
         counts = item.counted and method is not Method.SYMBOLIC
         cases, met = cases + counts, met + (counts and item.met)
+        if item.constant and float(item.large):
+            sized.append(item)
         if item.samples:
             means.append(item)
         elif (truth := _truth(item)) is None:
@@ -66,12 +70,20 @@ def judge(items: Iterable[Item], method: Method) -> Evidence:
     if unreached:
         return evidence(Verdict.UNDECIDED, best, f"a case is out of reach: {unreached}")
     if not met:
-        return evidence(Verdict.UNDECIDED, None, f"none of {cases:,} cases met the hypothesis")
+        return evidence(
+            Verdict.UNDECIDED, None, f"none of {cases:,} cases met the hypothesis with a bound that is not trivial"
+        )
     if open_step := next((step for step in steps if step.verdict is Verdict.UNDECIDED), None):
         return evidence(Verdict.UNDECIDED, best, f"neither a proof nor a counterexample for {open_step.inequality}")
     if close := [each for each in means if _gap(each) < _margin(each, len(means))]:
         return evidence(Verdict.UNDECIDED, _case(close[0]), "the slack is within the sampling error")
     return evidence(Verdict.SUPPORTED if method is Method.SAMPLING else Verdict.PROVED, best)
+
+
+def _constant(worst: Comparison) -> BestConstant:
+    assert worst.constant
+    name, stated = worst.constant[0], enclose(worst.constant[1])
+    return BestConstant(name, stated.quantity, (stated * worst.small / worst.large).quantity, worst.where)
 
 
 def _truth(comparison: Comparison) -> bool | None:
@@ -86,9 +98,7 @@ def _gap(comparison: Comparison) -> float:
 
 
 def _margin(comparison: Comparison, comparisons: int) -> float:
-    """Student's t, or what the samples may have missed altogether: if they all agree, their standard error is 0."""
-    risk, samples = RISK / comparisons, comparison.samples
-    return max(-float(stdtrit(samples - 1, risk)) * comparison.se, -math.log(risk) / samples * comparison.jump)
+    return margin_of_error(comparison.se, comparison.samples, RISK / comparisons, comparison.jump)
 
 
 def _looseness(comparison: Comparison) -> float:
@@ -102,7 +112,7 @@ def _case(comparison: Comparison) -> Case:
     if comparison.samples:
         # Only the error of the difference is known, and both sides carry it.
         values = (float(comparison.small), float(comparison.large), _gap(comparison))
-        left, right, slack = (Sampled(value, comparison.se, comparison.samples) for value in values)
+        left, right, slack = (Sampled(value, comparison.se, comparison.samples, comparison.jump) for value in values)
         return Case(comparison.where, left, right, slack)
     small, large = enclose(comparison.small), enclose(comparison.large)
     gap = -abs(large - small) if comparison.equal else large - small

@@ -11,22 +11,20 @@ from verify.ledger.methods.comparisons import Comparison, at_most
 Matrix = Sequence[Sequence[Fraction]]
 
 
-def form_at_most(matrix: Matrix, bound: Fraction, place: str, weights: Sequence[Fraction] | None = None) -> Comparison:
-    """aᵀ M a ≤ bound · Σ weight_u a_u², for a symmetric M.
+def variance_at_most(covariances: Matrix, bound: Fraction, place: str) -> Comparison:
+    """Any n binary answers have Var Σ a_u X_u ≤ (n/4) Σ a_u²."""
+    return form_at_most(covariances, bound, place, Fraction(len(covariances), 4))
+
+
+def form_at_most(matrix: Matrix, bound: Fraction, place: str, trivial: Fraction | int) -> Comparison:
+    """aᵀ M a ≤ bound · Σ a_u², for a symmetric M.
 
     The largest ratio is enclosed in rationals: from above by the row sums (Gershgorin), and from below by one vector.
     """
-    weights = weights or [Fraction(1)] * len(matrix)
-    upper = max(sum(map(abs, row), Fraction(0)) / weight for row, weight in zip(matrix, weights, strict=True))
-    if not upper:
-        return at_most(0, bound, place, met=False)
-    scale = np.array(weights, float) ** -0.5
-    direction = scale * np.linalg.eigh(scale[:, None] * np.array(matrix, float) * scale)[1][:, -1]
-    vector = [round(each) for each in 12 * direction / direction[np.abs(direction).argmax()]]
-    form = sum(
-        a * b * entry for a, row in zip(vector, matrix, strict=True) for b, entry in zip(vector, row, strict=True)
-    )
-    lower = Fraction(form) / sum((weight * a * a for weight, a in zip(weights, vector, strict=True)), Fraction(0))
+    upper = max(sum(map(abs, row), Fraction(0)) for row in matrix)
+    direction = np.linalg.eigh(np.array(matrix, float))[1][:, -1]
+    vector = np.array([round(each) for each in 12 * direction / direction[np.abs(direction).argmax()]], object)
+    lower = Fraction(vector @ np.array(matrix, object) @ vector) / (vector @ vector)
     if lower > bound:
         return at_most(lower, bound, f"{place}, coefficients {tuple(vector)}")
-    return at_most(between(lower, upper) if upper != bound else upper, bound, place)
+    return at_most(between(lower, upper) if upper != bound else upper, bound, place, upper > 0, trivial)

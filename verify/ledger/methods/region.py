@@ -12,7 +12,7 @@ from verify.ledger.methods.boxes import Expression, Interval, enclose, ends, non
 
 # Each coordinate's ends; None is infinity.
 Box = dict[Expression, tuple[Fraction, Fraction | None]]
-Point = Mapping[Expression, Fraction]
+Coordinates = Mapping[Expression, Fraction]
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,14 @@ class Region:
             for coordinate, each in zip(self.box, self.ranges.values(), strict=True)
         }
 
-    def contains(self, point: Point) -> bool:
+    def contains(self, point: Coordinates) -> bool:
         """The box also covers open ends, and ranges whose ends have crossed. Neither may serve as a counterexample."""
         if any(value in self._open_ends[coordinate] for coordinate, value in point.items()):
             return False
         at = at_point(point)
         return all(nonnegative(enclose(width, at)) for width in self._widths)
 
-    def moved_inside(self, point: Point, distance: Fraction) -> Point:
+    def moved_inside(self, point: Coordinates, distance: Fraction) -> Coordinates:
         return {
             each: abs(value - distance) if value in self._open_ends[each] else value for each, value in point.items()
         }
@@ -100,7 +100,7 @@ class Region:
             values = (Fraction(1), Fraction(0), Fraction(1, 2), Fraction(1, 8), Fraction(1, 1000), *far)
             yield [value for value in values if value not in self._open_ends[coordinate]]
 
-    def describe(self, point: Point) -> str:
+    def describe(self, point: Coordinates) -> str:
         at, parts = at_point(point), []
         for variable, value in self._values.items():
             exact = value.xreplace({coordinate: expression_of(each) for coordinate, each in point.items()})
@@ -111,7 +111,7 @@ class Region:
         return ", ".join(parts)
 
 
-def at_point(point: Point) -> dict[Expression, Interval]:
+def at_point(point: Coordinates) -> dict[Expression, Interval]:
     return {coordinate: span(value, value) for coordinate, value in point.items()}
 
 

@@ -11,10 +11,10 @@ import sympy
 
 from bounds.quantity import Enclosed, Exact, Quantity
 from bounds.verdict import Verdict
-from verify.ledger.evidence import Case, Method, Step
+from verify.ledger.evidence import Case, Method, ScalarStep
 from verify.ledger.methods.boxes import Expression, enclose, ends, negative, nonnegative
 from verify.ledger.methods.branching import branch_and_bound
-from verify.ledger.methods.region import Point, Range, Region, at_point, expression_of, formula, over_box
+from verify.ledger.methods.region import Coordinates, Range, Region, at_point, expression_of, formula, over_box
 from verify.ledger.methods.symbolic import proves_nonnegative
 
 MOST_PROBES = 60
@@ -43,13 +43,13 @@ def identity(one: Expression, other: Expression, over: Mapping[Expression, Range
     return Inequality(expression_of(one), expression_of(other), Region(over or {}), equal=True)
 
 
-def decide(inequality: Inequality) -> tuple[Step, Case | None]:
+def decide(inequality: Inequality) -> tuple[ScalarStep, Case | None]:
     """The verdict, with the counterexample or else the tightest of the points probed."""
     region = inequality.region
     gap = region.in_coordinates(inequality.large - inequality.small)
 
-    def step(verdict: Verdict, method: Method, boxes: int = 0) -> Step:
-        return Step(str(inequality), str(region), verdict, method, boxes)
+    def step(verdict: Verdict, method: Method, boxes: int = 0) -> ScalarStep:
+        return ScalarStep(str(inequality), str(region), verdict, method, boxes)
 
     probes = [point for point in _probes(region) if region.contains(point)]
     if not probes:
@@ -85,7 +85,7 @@ def _require_real(inequality: Inequality) -> None:
             )
 
 
-def _probes(region: Region) -> list[Point]:
+def _probes(region: Region) -> list[Coordinates]:
     landmarks = list(region.landmarks())
     if math.prod(map(len, landmarks)) <= MOST_PROBES:
         chosen = list(product(*landmarks))
@@ -97,10 +97,10 @@ def _probes(region: Region) -> list[Point]:
     return [dict(zip(region.box, values, strict=True)) for values in dict.fromkeys(chosen)]
 
 
-def _tightest(inequality: Inequality, probes: list[Point]) -> Point:
+def _tightest(inequality: Inequality, probes: list[Coordinates]) -> Coordinates:
     sides = [inequality.region.in_coordinates(side) for side in (inequality.small, inequality.large)]
 
-    def looseness(point: Point) -> Fraction | float:
+    def looseness(point: Coordinates) -> Fraction | float:
         small, large = (ends(enclose(side, at_point(point)))[0] for side in sides)
         if small is None or large is None or max(abs(small), abs(large)) < 1e-25:
             return math.inf
@@ -109,14 +109,14 @@ def _tightest(inequality: Inequality, probes: list[Point]) -> Point:
     return probes[0] if inequality.equal else min(probes, key=looseness)
 
 
-def _case(inequality: Inequality, point: Point) -> Case:
+def _case(inequality: Inequality, point: Coordinates) -> Case:
     small, large = inequality.small, inequality.large
     left, right, slack = (_value(inequality.region.in_coordinates(e), point) for e in (small, large, large - small))
     place = inequality.region.describe(point)
     return Case(f"{inequality} at {place}" if place else str(inequality), left, right, slack, inequality.equal)
 
 
-def _value(expression: Expression, point: Point) -> Quantity:
+def _value(expression: Expression, point: Coordinates) -> Quantity:
     exact = expression.xreplace({coordinate: expression_of(value) for coordinate, value in point.items()})
     if exact.is_Rational:
         return Exact(Fraction(exact.p, exact.q))

@@ -3,26 +3,27 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import product
 
 import sympy
 
-from verify.ledger.assumed import assuming, constant, parameter
-from verify.ledger.claim import Scope, Section, Twin
-from verify.ledger.methods.comparisons import at_most, holds
-from verify.ledger.methods.judging import Item
-from verify.ledger.methods.quadratic import Matrix, form_at_most
+from verify.ledger.assumed import constant, parameter
+from verify.ledger.claim import Items, Section, Twin, resting_on
+from verify.ledger.methods.comparisons import at_most, holds, scaled_by
+from verify.ledger.methods.quadratic import form_at_most, variance_at_most
 from verify.ledger.methods.region import Range
 from verify.ledger.methods.scalars import rising
-from verify.ledger.small.capped import LOW_CAPS, Capped, Profile, low_caps, with_state
-from verify.ledger.small.instances import state_name
-from verify.ledger.small.local_rules import Queries
-from verify.ledger.small.local_witnesses import LOCAL_WITNESSES, LocalWitness, local_witnesses
+from verify.ledger.sections.capping import edge_stability, expected_degree, vertex_stability
+from verify.ledger.sections.correlation import fixed_variance, overlap_by_reads
+from verify.ledger.sections.model import bands_partition
+from verify.ledger.small.capped import LOW_CAPS, low_caps, low_caps_on, with_state
+from verify.ledger.small.instances import SINGLES, singles_marginals, state_name
+from verify.ledger.small.local_rules import ExactQueries, jointly
+from verify.ledger.small.local_witnesses import LOCAL_WITNESSES, PROPOSALS, free_statuses, local_witnesses
 from verify.ledger.symbols import QUARTER, cap, degree
 
 section = Section("Decorrelation")
 
-C_CORR, C_DEC = map(constant, ("C_corr", "C_dec"))
+C_CORR, C_DEC = fixed_variance.gives("factor"), constant("C_dec")
 DEGREES = {degree: Range(1), cap: Range(1)}
 SIZE, MULTIPLICITY = (parameter(name, d=degree, D=cap) for name in ("K", "M"))
 GROWTH = 1 + degree**2 * cap * (cap + degree + 1)
@@ -33,254 +34,159 @@ def _whole(formula: sympy.Expr, d: int, most: int) -> int:
     return int(formula.subs({degree: d, cap: most}))
 
 
-def _at(formula: sympy.Expr, capped: Capped) -> int:
-    return _whole(formula, capped.degree, capped.capping.cap)
-
-
-@section.claim(
-    "eq:transfer-X-size",
-    "Resampling one state touches a set X̂ of at most K = 1 + 2d(D + 1) vertices",
-    Scope.CLASS,
-    LOW_CAPS,
-    Twin("K − 1", less=1),
-    rests_on="eq:cap-vertex-stability",
-)
-def touched_size(less: int = 0) -> Iterator[Item]:
+@section.listed("eq:transfer-X-size", LOW_CAPS, Twin("K − 1", less=1))
+@resting_on(vertex_stability)
+def touched_size(less: int = 0) -> Items:
+    """Resampling one state touches a set X̂ of at most K = 1 + 2d(D + 1) vertices"""
     for capped in low_caps():
+        most = _whole(SIZE, capped.online_degree, capped.capping.cap)
         for profile, arrival, other in capped.changes():
-            size, most = (
-                len(capped.touched(profile, arrival, other)),
-                _whole(SIZE, capped.online_degree, capped.capping.cap),
-            )
-            yield at_most(size, most - less, capped.place(profile, other), met=size > 1)
+            size = len(capped.touched(profile, arrival, other))
+            yield at_most(size, most - less, capped.place(profile, other), size > 1, trivial=capped.vertices)
 
 
-def _couplings() -> Iterator[tuple[str, Queries, Queries, int, list[int]]]:
+def _couplings() -> Iterator[tuple[str, ExactQueries, ExactQueries, int, set[int]]]:
     """The queries before and after one arrival changes, that arrival, and X̂."""
-    for witness in local_witnesses():
-        for profile, arrival, other in witness.capped.changes():
-            place, touched = (
-                witness.capped.place(profile, other),
-                witness.capped.touched(profile, arrival, other),
-            )
-            yield place, witness.queries[profile], witness.queries[other], arrival, sorted(touched)
+    for capped, queries in local_witnesses():
+        for old, arrival, new in capped.changes():
+            yield capped.place(old, new), queries[old], queries[new], arrival, capped.touched(old, arrival, new)
 
 
-@section.claim(
-    "cor:prelim-blockstab",
-    "Under one dictionary, resampling a state changes only the answers of queries that read a vertex of X̂",
-    Scope.CLASS,
-    LOCAL_WITNESSES,
-    Twin("only of queries that read the arrival itself", alone=True),
-    rests_on="eq:cap-stability eq:transfer-X-size",
+@section.listed(
+    "cor:prelim-blockstab", LOCAL_WITNESSES, Twin("only of queries that read the arrival itself", alone=True)
 )
-def stability(alone: bool = False) -> Iterator[Item]:
+@resting_on(edge_stability, touched_size)
+def stability(alone: bool = False) -> Items:
+    """Under one dictionary, resampling a state changes only the answers of queries that read a vertex of X̂"""
     for place, before, after, arrival, touched in _couplings():
-        changed, reached = (
-            before.answers != after.answers,
-            before.reads[:, :, [arrival] if alone else touched].any(axis=2),
-        )
-        yield holds(not (changed & ~reached).any(), place, met=bool(changed.any()))
+        pairs = (pair for roots in zip(before.roots, after.roots, strict=True) for pair in jointly(*roots))
+        changed = [old.reads for old, new, _ in pairs if old.answer != new.answer]
+        yield holds(all(reads & ({arrival} if alone else touched) for reads in changed), place, met=bool(changed))
 
 
-def _fixed_inputs() -> Iterator[tuple[str, Queries]]:
+def _fixed_inputs() -> dict[ExactQueries, str]:
     """Each capped graph once, with its own profile, which is at most the rule's."""
-    named = {
-        queries: witness.capped.place(profile)
-        for witness in local_witnesses()
-        for profile, queries in witness.queries.items()
-    }
-    return ((place, queries) for queries, place in named.items())
+    return {each: capped.place(T) for capped, queries in local_witnesses() for T, each in queries.items()}
 
 
-@section.claim(
+@section.listed(
     "eq:transfer-fixed-input",
-    "Given the states, Var Σ a_u F_u ≤ C_corr R⁺R⁻ Σ a_u², for all coefficients",
-    Scope.CLASS,
-    LOCAL_WITNESSES,
-    Twin("C_corr = 1/50", factor=Fraction(1, 50)),
-    rests_on="lem:prelim-fixed-correlation",
-    assumes=assuming("C_corr"),
+    f"capped graphs that are paths of 1, 2, 3 or 30 arrivals; {PROPOSALS}",
+    Twin("C_corr = 0.082", factor=Fraction(82, 1000)),
 )
-def fixed_input(factor: Fraction = C_CORR) -> Iterator[Item]:
-    for place, queries in _fixed_inputs():
-        yield form_at_most(queries.covariances, factor * queries.out_queries * queries.in_queries, place)
+@resting_on(overlap_by_reads, assumes="C_corr")
+def fixed_input(factor: Fraction = C_CORR) -> Items:
+    """Given the states, Var Σ a_u F_u ≤ C_corr R⁺R⁻ Σ a_u², for all coefficients"""
+    for n in (1, 2, 3, 30):
+        queries = free_statuses(n, 2 * n + 1, tuple((i, n + i + step) for i in range(n) for step in (0, 1)))
+        yield scaled_by("C_corr", factor, variance_at_most(queries.covariances, factor * queries.spread, f"n = {n}"))
 
 
-@section.claim(
-    "eq:transfer-L-sums",
-    "The matrix L of read probabilities has row sums at most R⁺ and column sums at most R⁻",
-    Scope.CLASS,
-    LOCAL_WITNESSES,
-    Twin("columns at most R⁻ − 1", less=1),
-)
-def read_sums(less: int = 0) -> Iterator[Item]:
-    for place, queries in _fixed_inputs():
-        rows, busy = queries.read_chances, queries.out_queries > 1
-        yield at_most(max(map(sum, rows)), queries.out_queries, f"{place}, rows", busy)
-        yield at_most(max(map(sum, zip(*rows, strict=True))), queries.in_queries - less, f"{place}, columns", busy)
+@section.listed("eq:transfer-L-sums", LOCAL_WITNESSES, Twin("columns at most R⁻ − 1", less=1))
+def read_sums(less: int = 0) -> Items:
+    """The matrix L of read probabilities has row sums at most R⁺ and column sums at most R⁻"""
+    for queries, place in _fixed_inputs().items():
+        rows, (out, into) = queries.read_chances, queries.profile("reads")
+        yield at_most(max(map(sum, rows)), out, f"{place}, rows", out > 1, trivial=len(rows))
+        yield at_most(max(map(sum, zip(*rows, strict=True))), into - less, f"{place}, columns", out > 1, len(rows))
 
 
-@section.claim(
-    "eq:transfer-schur",
-    "Σ_w (Σ_u |a_u| L_uw)² ≤ R⁺R⁻ Σ a_u², for all coefficients",
-    Scope.CLASS,
-    LOCAL_WITNESSES,
-    Twin("R⁺ alone", power=0),
-    rests_on="eq:transfer-L-sums",
-)
-def schur(power: int = 1) -> Iterator[Item]:
-    for place, queries in _fixed_inputs():
-        rows = queries.read_chances
-        gram = [[sum((a * b for a, b in zip(u, v, strict=True)), Fraction(0)) for v in rows] for u in rows]
-        yield form_at_most(gram, queries.out_queries * queries.in_queries**power, place)
+@section.listed("eq:transfer-schur", LOCAL_WITNESSES, Twin("R⁺ alone", power=0))
+@resting_on(read_sums)
+def schur(power: int = 1) -> Items:
+    """Σ_w (Σ_u |a_u| L_uw)² ≤ R⁺R⁻ Σ a_u², for all coefficients"""
+    for queries, place in _fixed_inputs().items():
+        bound = queries.spread * queries.in_queries ** (power - 1)
+        yield form_at_most(queries.shared_reads, bound, place, trivial=len(queries.roots) ** 2)
 
 
-@section.claim(
-    "eq:transfer-influence-multiplicity",
-    "Given the states, the chances that resampling each arrival touches w add up to at most M = 1 + d(D + d + 1)",
-    Scope.CLASS,
-    LOW_CAPS,
-    Twin("M = d", most=degree),
-    rests_on="eq:cap-expected-degree eq:cap-stability",
-)
-def multiplicity(most: sympy.Expr = MULTIPLICITY) -> Iterator[Item]:
-    for capped in low_caps():
+@section.listed("eq:transfer-influence-multiplicity", f"{LOW_CAPS}; {SINGLES}", Twin("M = d", most=degree))
+@resting_on(expected_degree, edge_stability)
+def multiplicity(most: sympy.Expr = MULTIPLICITY) -> Items:
+    """Given the states, the chances that resampling each arrival touches w add up to at most M = 1 + d(D + d + 1)"""
+    for capped in (*low_caps(), *low_caps_on(singles_marginals())):
         for profile in capped.chances:
             chances: dict[int, Fraction] = {}
-            for arrival, states in enumerate(capped.lotteries):
-                for state, chance in states:
-                    for vertex in capped.touched(profile, arrival, with_state(profile, arrival, state)):
-                        chances[vertex] = chances.get(vertex, Fraction(0)) + chance
-            largest = max(chances.values())
-            yield at_most(largest, _at(most, capped), capped.place(profile), met=largest > 1)
+            for arrival, state, chance in capped.states():
+                for vertex in capped.touched(profile, arrival, with_state(profile, arrival, state)):
+                    chances[vertex] = chances.get(vertex, Fraction(0)) + chance
+            largest, bound = max(chances.values()), _whole(most, capped.degree, capped.capping.cap)
+            yield at_most(largest, bound, capped.place(profile), largest > 1, trivial=len(profile))
 
 
-@section.claim(
-    "eq:transfer-first-divergence",
-    "Resampling moves Pr[F_v = 1] by at most Σ_{w ∈ X̂} L_vw, and so Σ h_v F_v by at most that sum weighted by |h_v|",
-    Scope.CLASS,
-    LOCAL_WITNESSES,
-    Twin("a third of that", share=Fraction(1, 3)),
-    rests_on="cor:prelim-blockstab",
-)
-def first_divergence(share: Fraction = Fraction(1)) -> Iterator[Item]:
+@section.listed("eq:transfer-first-divergence", LOCAL_WITNESSES, Twin("a third of that", share=Fraction(1, 3)))
+@resting_on(stability)
+def first_divergence(share: Fraction = Fraction(1)) -> Items:
+    """Resampling moves Pr[F_v = 1] by at most Σ_{w ∈ X̂} L_vw, and Σ h_v F_v by at most that weighted by |h_v|"""
     for place, before, after, _, touched in _couplings():
         for root, (old, new) in enumerate(zip(before.chances, after.chances, strict=True)):
             if old != new:
                 reach = sum(before.read_chances[root][vertex] for vertex in touched)
-                yield at_most(abs(old - new), share * reach, f"{place}, vertex {root}")
+                yield at_most(abs(old - new), share * reach, f"{place}, vertex {root}", trivial=1)
 
 
-@section.claim(
-    "transfer-sizes",
-    "KM ≤ 10 d²D(D + d + 1) and 2Kd ≤ 10 d²D",
-    Scope.WHOLE,
-    "d ≥ 1, D ≥ 1",
-    Twin("9 in place of 10", factor=9),
-)
-def sizes(factor: int = 10) -> Iterator[Item]:
+@section.whole("transfer-sizes", "d ≥ 1, D ≥ 1", Twin("9 in place of 10", factor=9))
+def transfer_sizes(factor: int = 10) -> Items:
+    """KM ≤ 10 d²D(D + d + 1) and 2Kd ≤ 10 d²D"""
     yield from rising(SIZE * MULTIPLICITY, factor * (GROWTH - 1), over=DEGREES)
     yield from rising(2 * SIZE * degree, factor * degree**2 * cap, over=DEGREES)
 
 
-def _states(capped: Capped) -> Iterator[tuple[int, int, Fraction]]:
-    return ((i, state, chance) for i, states in enumerate(capped.lotteries) for state, chance in states)
-
-
-@section.claim(
+@section.listed(
     "eq:transfer-bias-one-state",
-    "Conditioning on T_i = t shifts Σ h_v Pr[F_v = 1] by at most h_max R⁻ E[|X̂|; the old or the new state is crucial]",
-    Scope.CLASS,
     f"{LOCAL_WITNESSES}; every 0 ≤ h ≤ h_max",
     Twin("only if the new state is crucial", old_counts=False),
-    rests_on="eq:transfer-first-divergence eq:transfer-L-sums",
 )
-def bias_of_one_state(old_counts: bool = True) -> Iterator[Item]:
-    for witness in local_witnesses():
-        capped = witness.capped
+@resting_on(first_divergence, read_sums)
+def bias_of_one_state(old_counts: bool = True) -> Items:
+    """Given T_i = t, Σ h_v Pr[F_v = 1] shifts by at most h_max R⁻ E[|X̂|; the old or the new state is crucial]"""
+    for capped, queries in local_witnesses():
         crucial = {state for state in range(capped.layout.states) if capped.crucial_loads[state]}
-        for arrival, state, _ in _states(capped):
-            touched = sum(
-                chance * len(capped.touched(profile, arrival, with_state(profile, arrival, state)))
-                for profile, chance in capped.chances.items()
-                if state in crucial or (old_counts and profile[arrival] in crucial)
-            )
-            bias, place = (
-                witness.worst_bias(arrival, state),
-                f"{capped.name}, T_{arrival} = {state_name(capped.marginals, state)}",
-            )
-            yield at_most(bias, witness.in_queries * touched, place, met=bias > 0)
+        columns, into = range(capped.layout.positions, capped.vertices), max(q.in_queries for q in queries.values())
+        for i, t, _ in capped.states():
+            pairs = [(p, T, with_state(T, i, t)) for T, p in capped.chances.items()]
+            counted = (each for each in pairs if t in crucial or (old_counts and each[1][i] in crucial))
+            touched = sum(p * len(capped.touched(old, i, new)) for p, old, new in counted)
+            shifts = [sum(p * (queries[b].chances[v] - queries[a].chances[v]) for p, a, b in pairs) for v in columns]
+            bias = max(sum(max(sign * shift, 0) for shift in shifts) for sign in (1, -1))
+            place = f"{capped.name}, T_{i} = {state_name(capped.marginals, t)}"
+            yield at_most(bias, into * touched, place, bias > 0, trivial=len(columns))
 
 
-@section.claim(
-    "active-states",
-    "The expected number of arrivals with a crucial edge is at most x(C)/τ",
-    Scope.CLASS,
-    LOW_CAPS,
-    Twin("x(C)", threshold=1),
-    rests_on="eq:taubands",
+@section.listed("active-states", f"{LOW_CAPS}; {SINGLES}", Twin("x(C)", threshold=1))
+@resting_on(bands_partition)
+def active_states(threshold: Fraction = QUARTER) -> Items:
+    """The expected number of arrivals with a crucial edge is at most x(C)/τ"""
+    for capped in (*low_caps(), *low_caps_on(singles_marginals()))[::2]:
+        active = sum(chance for _, state, chance in capped.states() if state >= 0 and capped.crucial_loads[state])
+        bound = sum(capped.crucial_loads) / Fraction(2) / threshold
+        yield at_most(active, bound, capped.name, active > 0, trivial=capped.layout.positions)
+
+
+@section.deduced(
+    "thm:prelim-transfer", "d ≥ 1, D ≥ 1, with Γ = C_dec (1 + d²D(D + d + 1)) R⁺R⁻", Twin("C_dec = 5", factor=5)
 )
-def active_states(threshold: Fraction = QUARTER) -> Iterator[Item]:
-    for capped in low_caps()[::2]:
-        active = sum(chance for _, state, chance in _states(capped) if state >= 0 and capped.crucial_loads[state])
-        yield at_most(active, sum(capped.crucial_loads) / Fraction(2) / threshold, capped.name, met=active > 0)
-
-
-@section.claim(
-    "thm:prelim-transfer",
-    "Weighted sums of free statuses have variance at most Γ Σ h², and conditioning on a state biases them little",
-    Scope.DEDUCED,
-    "d ≥ 1, D ≥ 1, with Γ = C_dec (1 + d²D(D + d + 1)) R⁺R⁻",
-    Twin("C_dec = 5", factor=5),
-    rests_on="eq:transfer-fixed-input eq:transfer-schur eq:transfer-influence-multiplicity transfer-sizes "
-    "eq:transfer-first-divergence eq:transfer-bias-one-state active-states",
+@resting_on(
+    fixed_input,
+    schur,
+    multiplicity,
+    transfer_sizes,
+    first_divergence,
+    bias_of_one_state,
+    active_states,
     trusts="the Efron–Stein inequality and the law of total variance",
-    assumes=assuming("C_corr C_dec"),
+    assumes="C_corr C_dec",
 )
-def transfer(factor: Fraction = C_DEC) -> Iterator[Item]:
-    offline, online = C_CORR + SIZE * MULTIPLICITY / 2, C_CORR + SIZE * MULTIPLICITY + 4
+def decorrelation(factor: Fraction = C_DEC) -> Items:
+    """Weighted sums of free statuses have variance at most Γ Σ h², and conditioning on a state biases them little"""
+    fixed, moved = fixed_input.gives("factor"), SIZE * multiplicity.gives("most")
+    offline, online = fixed + moved / 2, fixed + moved + 4
     yield from rising(offline, online, factor * GROWTH, over=DEGREES)
     yield from rising(2 * SIZE * degree, factor * degree**2 * cap, over=DEGREES)
 
 
-def _covariances(witness: LocalWitness, law: dict[Profile, Fraction], events: list[tuple[int, int | None]]) -> Matrix:
-    """An event (u, t) says that u is free, and has the state t unless that is None."""
-    means, products = [Fraction(0)] * len(events), [[Fraction(0)] * len(events) for _ in events]
-    for profile, chance in law.items():
-        queries = witness.queries[profile]
-        live = [
-            (index, u) for index, (u, t) in enumerate(events) if (t is None or profile[u] == t) and queries.chances[u]
-        ]
-        for index, u in live:
-            means[index] += chance * queries.chances[u]
-        for (one, u), (other, v) in product(live, live):
-            products[one][other] += chance * queries.together[u][v]
-    return [[both - means[one] * means[other] for other, both in enumerate(row)] for one, row in enumerate(products)]
-
-
-@section.claim(
+section.untested(
     "thm:prelim-transfer(run)",
-    "The same, tested directly: both variances, the offline one given each state, and the bias",
-    Scope.CLASS,
-    f"{LOCAL_WITNESSES}; all coefficients",
-    Twin("C_dec = 1/100", factor=Fraction(1, 100)),
-    assumes=assuming("C_dec"),
+    "thm:prelim-transfer, tested directly",
+    "no small case has content: Γ ≥ 60 R⁺R⁻, which beats the trivial bound n/4 only on some 1,000 vertices",
 )
-def transfer_run(factor: Fraction = C_DEC) -> Iterator[Item]:
-    for witness in local_witnesses():
-        capped, states = witness.capped, list(_states(witness.capped))
-        gamma, name = factor * _at(GROWTH, capped) * witness.out_queries * witness.in_queries, capped.name
-        offline: list[tuple[int, int | None]] = [(column, None) for column in witness.columns]
-        yield form_at_most(_covariances(witness, witness.law(), offline), gamma, f"{name}, offline")
-        for i, t, _ in states:
-            yield form_at_most(
-                _covariances(witness, witness.law(i, t), offline),
-                gamma,
-                f"{name}, given T_{i} = {state_name(capped.marginals, t)}",
-            )
-        online = _covariances(witness, witness.law(), [(i, t) for i, t, _ in states])
-        yield form_at_most(online, gamma, f"{name}, online", [chance for _, _, chance in states])
-        bias = sum(chance * witness.worst_bias(i, t) for i, t, chance in states)
-        allowed = factor * capped.degree**2 * capped.capping.cap * witness.in_queries * sum(capped.crucial_loads) / 2
-        yield at_most(bias, allowed, f"{name}, bias", met=bias > 0)

@@ -1,7 +1,6 @@
 """Hub instances: the lower bound on every rule, and the upper bound for uniform menus."""
 
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 
@@ -14,9 +13,8 @@ from arrivals.loss import Experiment
 from bounds.enclosure import enclose
 from bounds.hubs import hub_instance, needy_instance, needy_lower, stated_upper
 from bounds.symbolic import hub_limits
-from verify.ledger.claim import Scope, Section, Twin
-from verify.ledger.methods.comparisons import aside, at_most, equal
-from verify.ledger.methods.judging import Item
+from verify.ledger.claim import Items, Section, Twin, resting_on
+from verify.ledger.methods.comparisons import agrees, aside, at_most, equal
 from verify.ledger.methods.region import Range, above
 from verify.ledger.methods.scalars import identity, rising
 from verify.ledger.symbols import k, x
@@ -28,47 +26,32 @@ SIZES, HUBS = range(1, 7), range(1, 25)
 NEEDY = "k = 1, …, 6 and h = 1, …, 24"
 
 
-@section.claim(
-    "hub-deviation",
-    "E (h − N)₊ ≤ √h, for N ~ Bin((k + 1) h, 1/(k + 1))",
-    Scope.CLASS,
-    NEEDY,
-    Twin("√h/3", share=Fraction(1, 3)),
-)
-def deviation(share: Fraction = Fraction(1)) -> Iterator[Item]:
+@section.listed("hub-deviation", NEEDY, Twin("√h/3", share=Fraction(1, 3)))
+def deviation(share: Fraction = Fraction(1)) -> Items:
+    """E (h − N)₊ ≤ √h, for N ~ Bin((k + 1) h, 1/(k + 1))"""
     for size, h in product(SIZES, HUBS):
-        yield at_most(
-            h - needy_instance(size, h).hub_gain, share * enclose(h) ** Fraction(1, 2), f"k = {size}, h = {h}"
-        )
+        bound = share * enclose(h) ** Fraction(1, 2)
+        yield at_most(h - needy_instance(size, h).hub_gain, bound, f"k = {size}, h = {h}", trivial=h)
 
 
-@section.claim(
-    "thm:needy-lower",
-    "With h hubs and (k + 1) h columns, h free on average, every rule loses at least ((k/(k + 1))^k − h^−½)/(k + 1)",
-    Scope.CLASS,
-    f"{NEEDY}, against the best rule's exact loss",
-    Twin("without h^−½", deviates=False),
-    rests_on="hub-deviation",
-)
-def needy(deviates: bool = True) -> Iterator[Item]:
+@section.listed("thm:needy-lower", f"{NEEDY}, against the best rule's exact loss", Twin("without h^−½", deviates=False))
+@resting_on(deviation)
+def needy(deviates: bool = True) -> Items:
+    """With h hubs and (k + 1) h columns, h free on average, every rule loses at least ((k/(k + 1))^k − h^−½)/(k + 1)"""
     for size, h in product(SIZES, HUBS):
         least, place = needy_instance(size, h).best_loss(size), f"k = {size}, h = {h}"
         assert least is not None
         if (size + 1) * h <= 6:
             yield aside(equal(least, 1 - best_rule(lower_bound(size, h), size).attained.exact, place))
         bound = needy_lower(size, h) if deviates else enclose(Fraction(size**size, (size + 1) ** (size + 1)))
+        yield aside(agrees(float(needy_lower(size, h)), ((size / (size + 1)) ** size - h**-0.5) / (size + 1), place))
         yield at_most(bound, least, place, met=bound > 0)
 
 
-@section.claim(
-    "eq:intro-lower-rate",
-    "As h grows, 1 − α*(k) ≥ k^k/(k + 1)^(k + 1) ≥ 1/(e(k + 1)), and k times the first tends to 1/e",
-    Scope.STEP,
-    "k ≥ 1",
-    Twin("≥ 1/(ek)", shift=1),
-    rests_on="thm:needy-lower",
-)
-def lower_rate(shift: int = 0) -> Iterator[Item]:
+@section.step("eq:intro-lower-rate", "k ≥ 1", Twin("≥ 1/(ek)", shift=1))
+@resting_on(needy)
+def lower_rate(shift: int = 0) -> Items:
+    """As h grows, 1 − α*(k) ≥ k^k/(k + 1)^(k + 1) ≥ 1/(e(k + 1)), and k times the first tends to 1/e"""
     limits, sizes = hub_limits(), {k: Range(1)}
     found = limits.needy.xreplace({limits.k: k})
     yield identity(log(found), k * log(k) - (k + 1) * log(k + 1), sizes)
@@ -77,14 +60,9 @@ def lower_rate(shift: int = 0) -> Iterator[Item]:
     yield from rising((1 + shift * x) * log(1 + x), x, over={x: above(0, 1)})
 
 
-@section.claim(
-    "hub-sum",
-    "C(a, k)/C(m, k) ≤ (a/m)^k, and these add up to at most r/(k + 1) over a < r ≤ m",
-    Scope.CLASS,
-    "k < m ≤ 24",
-    Twin("over a ≤ r", extra=1),
-)
-def greedy_sum(extra: int = 0) -> Iterator[Item]:
+@section.listed("hub-sum", "k < m ≤ 24", Twin("over a ≤ r", extra=1))
+def greedy_sum(extra: int = 0) -> Items:
+    """C(a, k)/C(m, k) ≤ (a/m)^k, and these add up to at most r/(k + 1) over a < r ≤ m"""
     for m in range(2, 25):
         for size in range(1, m):
             powers = [Fraction(a, m) ** size for a in range(m + 1)]
@@ -94,15 +72,14 @@ def greedy_sum(extra: int = 0) -> Iterator[Item]:
                 yield at_most(sum(powers[: r + extra]), Fraction(r, size + 1), place)
 
 
-@section.claim(
+@section.listed(
     "prop:hub-upper",
-    "On a hub instance, uniform menus lose at most 1/(k + 1)",
-    Scope.CLASS,
     "k < m ≤ 7 columns and up to 7 hubs; free with probability 1/4, 1/2 or 1, present with probability 1/2 or 1",
     Twin("1/(2(k + 1))", share=Fraction(1, 2)),
-    rests_on="hub-sum",
 )
-def uniform_menus(share: Fraction = Fraction(1)) -> Iterator[Item]:
+@resting_on(greedy_sum)
+def uniform_menus(share: Fraction = Fraction(1)) -> Items:
+    """On a hub instance, uniform menus lose at most 1/(k + 1)"""
     chances = (Fraction(1, 4), Fraction(1, 2), Fraction(1))
     for m, h, free, present in product(range(2, 8), range(1, 8), chances, chances[1:]):
         instance = hub_instance(m, h, free, present)
@@ -111,17 +88,13 @@ def uniform_menus(share: Fraction = Fraction(1)) -> Iterator[Item]:
             if m == 3 and h == 2:
                 listed = exact_loss(Experiment(hubs(m, h, free, present)).menus(size, "uniform"))
                 yield aside(equal(loss, listed, place))
-            yield at_most(loss, share * stated_upper(size), place, met=loss > 0)
+            yield at_most(loss, share / (size + 1), place, met=loss > 0)
+            yield aside(equal(stated_upper(size), Fraction(1, size + 1), place))
 
 
-@section.claim(
-    "nc-loss",
-    "On NC(m), a menu of k columns loses (a^k − a^m)/(m a + 1 − a^m), with a = 1 − 1/m",
-    Scope.CLASS,
-    "k < m ≤ 7",
-    Twin("without a^m above the line", share=0),
-)
-def one_hub(share: int = 1) -> Iterator[Item]:
+@section.listed("nc-loss", "k < m ≤ 7", Twin("without a^m above the line", share=0))
+def one_hub(share: int = 1) -> Items:
+    """On NC(m), a menu of k columns loses (a^k − a^m)/(m a + 1 − a^m), with a = 1 − 1/m"""
     for m in range(2, 8):
         experiment, busy = Experiment(hubs(m, 1, Fraction(1, m))), 1 - Fraction(1, m)
         for size in range(1, m):

@@ -13,14 +13,10 @@ from arrivals.layout import Layout
 from arrivals.marginals import Marginals
 from arrivals.profiles import state_lotteries
 from bounds.parameters import QUARTER
+from verify.ledger.small.brute_force import Edge, Profile
 from verify.ledger.small.instances import SMALL, crowd_marginals, enumeration_of, profile_name, small_marginals
 from witness.bands import split_bands
 from witness.capping import Capping, cap_crucial, count_degrees, graph_of
-
-# Each arrival's state, or −1 for absence.
-Profile = tuple[int, ...]
-# Arrivals are numbered from 0, and the resources after them.
-Edge = tuple[int, int]
 
 LOW_CAPS = f"{SMALL}; τ = 1/4, caps D = 1 and 2, and the least d that the proof admits"
 
@@ -66,6 +62,10 @@ class Capped:
             for (profile, edges), cut in zip(self.crucial_edges.items(), cuts, strict=True)
         }
 
+    @property
+    def vertices(self) -> int:
+        return self.layout.positions + self.layout.resources
+
     @cached_property
     def degree_laws(self) -> list[dict[int, Fraction]]:
         """The law of N_v, for each resource."""
@@ -93,6 +93,9 @@ class Capped:
             self.layout, [x * bool(flag) for x, flag in zip(self.marginals.x, self.capping.bands.crucial, strict=True)]
         )
 
+    def states(self) -> Iterator[tuple[int, int, Fraction]]:
+        return ((i, state, chance) for i, states in enumerate(self.lotteries) for state, chance in states)
+
     @cached_property
     def lotteries(self) -> list[list[tuple[int, Fraction]]]:
         """Each arrival's states, absence included, with their probabilities."""
@@ -101,10 +104,7 @@ class Capped:
     def changes(self) -> Iterator[tuple[Profile, int, Profile]]:
         """Every profile, arrival, and profile that differs from the first at that arrival alone."""
         for profile in self.chances:
-            for arrival, states in enumerate(self.lotteries):
-                for state, _ in states:
-                    if state != profile[arrival]:
-                        yield profile, arrival, with_state(profile, arrival, state)
+            yield from ((profile, i, with_state(profile, i, t)) for i, t, _ in self.states() if t != profile[i])
 
     def touched(self, profile: Profile, arrival: int, other: Profile) -> set[int]:
         """X̂: the arrival, and every vertex whose capped neighbourhood differs."""
@@ -133,14 +133,17 @@ def exact_loads(capping: Capping) -> tuple[Fraction, ...]:
     return capping.exact_loads
 
 
+def low_caps_on(*instances: Marginals) -> tuple[Capped, ...]:
+    """Caps far below the paper's, so that they cut something off."""
+    return tuple(Capped(cap_crucial(split_bands(each, QUARTER), QUARTER, cap)) for each in instances for cap in (1, 2))
+
+
 @cache
 def low_caps() -> tuple[Capped, ...]:
-    """Caps far below the paper's, so that they cut something off."""
-    bands = [split_bands(marginals, QUARTER) for marginals in small_marginals()]
-    return tuple(Capped(cap_crucial(each, QUARTER, cap)) for each in bands for cap in (1, 2))
+    return low_caps_on(*small_marginals())
 
 
 @cache
-def crowds(cap: int | None = None) -> tuple[Capped, ...]:
-    """At η = τ = 1/4, under the paper's cap unless another is given."""
-    return tuple(Capped(cap_crucial(split_bands(each, QUARTER), QUARTER, cap)) for each in crowd_marginals())
+def crowds() -> tuple[Capped, ...]:
+    """At η = τ = 1/4, under the paper's cap."""
+    return tuple(Capped(cap_crucial(split_bands(each, QUARTER), QUARTER)) for each in crowd_marginals())

@@ -1,6 +1,6 @@
 """The light completion on every outcome of a small instance, in rationals beside the product's floats."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
@@ -15,11 +15,12 @@ from arrivals.sampling import Batch
 from bounds.parameters import QUARTER
 from bounds.runtime.progress import silent
 from bounds.runtime.streams import stream
+from verify.ledger.small.brute_force import Edge
 from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import SMALL, capacities, occurrences, small_marginals
 from verify.ledger.small.witnesses import response_loads, witness_with
 from witness.bands import split_bands
-from witness.capping import cap_crucial
+from witness.capping import Capping, cap_crucial
 from witness.completion import Completer
 from witness.fitting import FittedPlan, fit_residual
 from witness.matcher import ScoredGraph
@@ -56,16 +57,16 @@ def covariance(weighted: Sequence[tuple[Fraction, Fraction | int, Fraction | int
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
-    """`weights` holds W for each (arrival, state, resource) that a menu kept, and the floats are the product's."""
+class CompletedOutcome:
+    """`weights` holds W by (arrival, state, resource), and `y` the product's Y on each (arrival, resource) of H."""
 
     chance: Fraction
     profile: list[int]
+    weights: dict[tuple[int, int, int], Fraction]
+    witness: set[Edge]
+    y: dict[Edge, float]
     free_rows: list[bool]
     free_columns: list[bool]
-    weights: dict[tuple[int, int, int], Fraction]
-    normalised: float
-    completion: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ class Completion:
         return sum(self.loads[self.states :], Fraction(0))
 
     @cached_property
-    def outcomes(self) -> list[Outcome]:
+    def outcomes(self) -> list[CompletedOutcome]:
         layout, listed = layout_of(self.marginals.instance), enumerate_outcomes(self.menus, silent)
         assert listed is not None
         rows, cases = np.arange(len(listed.probabilities)), listed.cases
@@ -113,37 +114,26 @@ class Completion:
         weight = {edge: z / self.menus.inclusion[edge] for edge, z in enumerate(self.z) if z}
         found = []
         for row, chance in enumerate(listed.probabilities):
-            matched, menus = made.witness[row].tolist(), made.menus[row].tolist()
-            taken = {resource[edge] for edge in matched if edge >= 0}
-            found.append(
-                Outcome(
-                    chance,
-                    cases.profiles[row].tolist(),
-                    [edge < 0 for edge in matched],
-                    [column not in taken for column in range(layout.resources)],
-                    {
-                        (i, state[e], resource[e]): weight[e]
-                        for i, menu in enumerate(menus)
-                        for e in menu
-                        if e in weight
-                    },
-                    float(made.normalised[row]),
-                    float(made.completion[row]),
-                )
-            )
+            matched, slots = made.witness[row].tolist(), np.argwhere(made.menus[row] >= 0).tolist()
+            kept = {(i, int(made.menus[row, i, slot])): float(made.certificate[row, i, slot]) for i, slot in slots}
+            weights = {(i, state[e], resource[e]): weight[e] for i, e in kept if e in weight}
+            witness = {(i, resource[e]) for i, e in enumerate(matched) if e >= 0}
+            free = [e < 0 for e in matched], [all(v != at for _, at in witness) for v in range(layout.resources)]
+            y = {(i, resource[e]): value for (i, e), value in kept.items()}
+            found.append(CompletedOutcome(chance, cases.profiles[row].tolist(), weights, witness, y, *free))
         return found
 
-    def row_preload(self, outcome: Outcome, state: int) -> Fraction:
+    def row_preload(self, outcome: CompletedOutcome, state: int) -> Fraction:
         """P_i."""
         terms = ((w, v) for (_, t, v), w in outcome.weights.items() if t == state and outcome.free_columns[v])
         return sum((w / self.availability[self.states + v] for w, v in terms), Fraction(0))
 
-    def column_preload(self, outcome: Outcome, column: int) -> Fraction:
+    def column_preload(self, outcome: CompletedOutcome, column: int) -> Fraction:
         """P_v."""
         terms = ((w, t) for (i, t, v), w in outcome.weights.items() if v == column and outcome.free_rows[i])
         return sum((w / self.availability[t] for w, t in terms), Fraction(0))
 
-    def normalised(self, outcome: Outcome) -> dict[tuple[int, int], Fraction]:
+    def normalised(self, outcome: CompletedOutcome) -> dict[tuple[int, int], Fraction]:
         """U, for each (arrival, resource)."""
         return {
             (i, v): w / (self.availability[t] * self.availability[self.states + v])
@@ -151,18 +141,28 @@ class Completion:
             if outcome.free_rows[i] and outcome.free_columns[v]
         }
 
+    def scaled(self, outcome: CompletedOutcome, sides: tuple[int, ...] = (0, 1)) -> dict[Edge, Fraction]:
+        """Ŷ: U/(1 + η) with its rows and then its columns scaled down. With no sides it is Ỹ."""
+        weights = {edge: u / (1 + self.plan.witness.capping.eta) for edge, u in self.normalised(outcome).items()}
+        for side in sides:
+            sums = line_sums(weights, side)
+            weights = {edge: weight / max(Fraction(1), sums[edge[side]]) for edge, weight in weights.items()}
+        return weights
 
-def _completions() -> Iterator[Completion]:
-    for marginals in small_marginals():
-        capping = cap_crucial(split_bands(marginals, QUARTER), ETA)
-        loads = response_loads(capping, by_parity, scores_at(capping, np.zeros(len(capping.loads))))
-        plan = fit_residual(witness_with(capping, loads, by_parity))
-        availability = [1 - load / capacity for load, capacity in zip(loads, capacities(marginals), strict=True)]
-        if plan.z.any():
-            yield from (Completion(plan, build_menus(marginals, k), availability) for k in (1, 2))
+
+def line_sums(weights: dict[Edge, Fraction], side: int) -> dict[int, Fraction]:
+    return {edge[side]: sum((w for e, w in weights.items() if e[side] == edge[side]), Fraction(0)) for edge in weights}
+
+
+def complete(capping: Capping, k: int) -> Completion:
+    marginals = capping.bands.marginals
+    loads = response_loads(capping, by_parity, scores_at(capping, np.zeros(len(capping.loads))))
+    availability = [1 - load / capacity for load, capacity in zip(loads, capacities(marginals), strict=True)]
+    return Completion(fit_residual(witness_with(capping, loads, by_parity)), build_menus(marginals, k), availability)
 
 
 @cache
 def completions() -> tuple[Completion, ...]:
     """Those whose fitted plan is not empty."""
-    return tuple(_completions())
+    runs = (complete(cap_crucial(split_bands(each, QUARTER), ETA), k) for each in small_marginals() for k in (1, 2))
+    return tuple(run for run in runs if run.plan.z.any())

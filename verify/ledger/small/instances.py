@@ -1,6 +1,6 @@
 """Small instances whose marginals under the `uniform` benchmark are exact."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -21,33 +21,49 @@ KINDS = (
     (("9/10", "bc"),),
 )
 SMALL = "`toy`, and all 56 instances of three arrivals of six kinds on three resources"
-CROWDS = "26, 32 or 40 arrivals that want one resource, 1, 2 or 3 of them present on average"
+CROWDS = "26, 32 or 40 arrivals that want one resource, 1, 3 or 3.9 of them present on average"
+WIDE = "[abcde 9/10; a 1/2; b 3/4; c 1/4; 2 × de 1/2]"
+SINGLES = "six arrivals [a 1/6]"
+
+
+def _marginals(name: str, kinds: Sequence[Sequence[tuple[str, str]]], copies_of_last: int = 1) -> Marginals:
+    arrivals = {str(i): {to: (chance, list(to)) for chance, to in kind} for i, kind in enumerate(kinds)}
+    instance = from_dict(arrivals, counts={str(len(kinds) - 1): copies_of_last})
+    return benchmark_marginals(replace(instance, name=name), "uniform")
 
 
 @cache
 def small_marginals() -> tuple[Marginals, ...]:
-    instances = [toy_marginals()]
+    instances = [benchmark_marginals(replace(toy(), name="toy"), "uniform")]
     for kinds in combinations_with_replacement(KINDS, 3):
-        arrivals = {i: {to: (chance, list(to)) for chance, to in kind} for i, kind in enumerate(kinds)}
         name = "; ".join(" or ".join(f"{to} {chance}" for chance, to in kind) for kind in kinds)
-        instances.append(benchmark_marginals(replace(from_dict(arrivals), name=f"[{name}]"), "uniform"))
+        instances.append(_marginals(f"[{name}]", kinds))
     return tuple(instances)
 
 
 @cache
-def toy_marginals() -> Marginals:
-    return benchmark_marginals(replace(toy(), name="toy"), "uniform")
+def wide_marginals() -> Marginals:
+    return _marginals(WIDE, [(("9/10", "abcde"),), *KINDS[:2], (("1/4", "c"),), (("1/2", "de"),)], 2)
+
+
+@cache
+def singles_marginals() -> Marginals:
+    return _marginals(SINGLES, [(("1/6", "a"),)] * 6)
 
 
 @cache
 def crowd_marginals() -> tuple[Marginals, ...]:
-    """Large enough for the paper's own cap, which is at least 24, to cut a resource off."""
+    """Large enough for the paper's own cap, which is at least 24, to cut a resource off. At a mean of 4, z < 1/4."""
     found = []
     for count in (26, 32, 40):
-        for chance in (Fraction(mean, count) for mean in (1, 2, 3)):
-            instance = from_dict({"crowd": {"here": (chance, ["a"])}}, counts={"crowd": count})
-            found.append(benchmark_marginals(replace(instance, name=f"{count} × [a {chance}]"), "uniform"))
+        for chance in (Fraction(mean) / count for mean in (1, 3, "3.9")):
+            found.append(_marginals(f"{count} × [a {chance}]", [((str(chance), "a"),)], count))
     return tuple(found)
+
+
+def nearly_full(light: Fraction) -> Marginals:
+    """Bad for fitting: the benchmark takes one crucial edge, or else with this chance a light edge at each end."""
+    return replace(_marginals("[ab 1; a 1]", [(("1", "ab"),), (("1", "a"),)]), z=(1 - light, light, light))
 
 
 def enumeration_of(marginals: Marginals) -> Enumeration:

@@ -1,14 +1,13 @@
 """Local rules on small graphs, run through the product's probe model on every value of their tapes."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from bounds.runtime.jit import Counts
 from lca.graph import Graph, graph_from_edges
 from lca.mis import mis_rule
 from lca.oracle import Execution, Hashed, Oracle, Rule, execute
@@ -16,33 +15,51 @@ from verify.ledger.methods.quadratic import Matrix
 
 RULES_ON_GRAPHS = (
     "all connected graphs on 2 to 4 vertices, and the path, cycle and star on 6; a one-bit tape at each vertex; "
-    "two coin rules, and greedy MIS with budgets 1, 2 and none"
+    "three coin rules, and greedy MIS with budgets 1, 2 and none; all but the last two also on the cycle of 40 and "
+    "the dodecahedron"
 )
+_HASHED = (Hashed(0), Hashed(1))
 
 
 class Tapes:
-    """A dictionary in which each owner has one private bit, for each layer. All its marks follow from that bit."""
+    """Each owner has one private bit in each of two layers, and all its marks follow from it. `read` is in order."""
 
-    def __init__(self, bits: Mapping[tuple[int, int], int]) -> None:
-        self._bits = bits
+    def __init__(self, ones: int) -> None:
+        self.ones, self.read = ones, dict[int, None]()
 
     def mark(self, layer: int, owner: int, key: int) -> float:
-        return _hashed(self._bits[layer, owner]).mark(layer, owner, key)
+        return _HASHED[self.roll(layer, owner, key, 2)].mark(layer, owner, key)
 
     rank = mark
 
     def roll(self, layer: int, owner: int, key: int, sides: int) -> int:
-        return self._bits[layer, owner]
+        self.read[bit := 1 << 2 * owner + layer] = None
+        return int(bool(self.ones & bit))
 
 
-@cache
-def _hashed(bit: int) -> Hashed:
-    return Hashed(bit)
+class Branch(NamedTuple):
+    """One way that a query can go, and as masks the bits that it read and those of them that were 1."""
+
+    execution: Execution
+    read: int
+    ones: int
 
 
-def every_tape(owners: Iterable[int], layer: int = 0) -> Iterator[dict[tuple[int, int], int]]:
-    places = [(layer, owner) for owner in owners]
-    return (dict(zip(places, bits, strict=True)) for bits in product((0, 1), repeat=len(places)))
+def branches(graph: Graph, rule: Rule, root: int) -> list[Branch]:
+    """Only bits that are read are tried both ways, so the size of the graph does not matter."""
+    waiting, found = [(0, 0)], []
+    for ones, settled in waiting:
+        execution = execute(graph, rule, root, tapes := Tapes(ones))
+        found.append(Branch(execution, sum(tapes.read), ones))
+        waiting += [(ones | bit, count) for count, bit in enumerate(tapes.read, 1) if count > settled]
+    return found
+
+
+def jointly(first: list[Branch], second: list[Branch]) -> Iterator[tuple[Execution, Execution, float]]:
+    """The ways that two queries can go on one dictionary. Their chances are powers of 2, and add up exactly."""
+    for one, other in product(first, second):
+        if not (one.ones ^ other.ones) & one.read & other.read:
+            yield one.execution, other.execution, 0.5 ** (one.read | other.read).bit_count()
 
 
 def heads(oracle: Oracle, vertex: int) -> bool:
@@ -55,9 +72,9 @@ def follow_the_leader(oracle: Oracle, root: int) -> bool:
     return heads(oracle, min((root, *oracle.probe(root).neighbours)))
 
 
-def step_on_heads(oracle: Oracle, root: int) -> bool:
-    """On heads, the coin of the last neighbour: what it reads depends on what it has read."""
-    return heads(oracle, root) and heads(oracle, oracle.probe(root).neighbours[-1])
+def step_on_heads(oracle: Oracle, root: int, steps: int = 3) -> bool:
+    """While the coins show heads, go on to the last neighbour: what it reads depends on what it has read."""
+    return heads(oracle, root) and (not steps or step_on_heads(oracle, oracle.probe(root).neighbours[-1], steps - 1))
 
 
 @cache
@@ -82,69 +99,74 @@ def star(vertices: int) -> Graph:
     return graph_from_edges([(0, v) for v in range(1, vertices)], name=f"star of {vertices}")
 
 
-@dataclass(frozen=True, eq=False)
-class Queries:
-    """A rule on one graph, over equally likely tapes: `answers[tape, root]` and `reads[tape, root, vertex]`."""
+class ExactQueries:
+    """A rule's queries from every root of one graph."""
 
-    answers: Counts
-    reads: Counts
+    def __init__(self, graph: Graph, rule: Rule) -> None:
+        self.roots = [branches(graph, rule, root) for root in range(graph.vertices)]
 
-    @classmethod
-    def of(cls, executions: Sequence[Sequence[Execution]]) -> "Queries":
-        answers = [[bool(each.answer) for each in row] for row in executions]
-        reads = [[[vertex in each.reads for vertex in range(len(row))] for each in row] for row in executions]
-        return cls(np.array(answers, np.int64), np.array(reads, np.int64))
+    def by_vertex(self, part: str) -> Matrix:
+        """The chance that w is in this part of the execution at u."""
+        rows = [[0.0] * len(self.roots) for _ in self.roots]
+        for row, root in zip(rows, self.roots, strict=True):
+            for execution, read, _ in root:
+                for each in getattr(execution, part):
+                    row[each[1] if part == "asked" else each] += 0.5 ** read.bit_count()
+        return [list(map(Fraction, row)) for row in rows]
 
-    def mean(self, by_tape: Counts) -> list[list[Fraction]]:
-        """From [tape, u, v] to the mean over tapes."""
-        return [[Fraction(total, len(by_tape)) for total in row] for row in by_tape.sum(axis=0).tolist()]
+    def profile(self, part: str) -> tuple[int, Fraction]:
+        """The most that one query has in this part, and the most queries that one vertex is in on average."""
+        most = max(len(getattr(each.execution, part)) for root in self.roots for each in root)
+        return most, max(sum(column, Fraction(0)) for column in zip(*self.by_vertex(part), strict=True))
+
+    def _by_pair(self, event: Callable[[Execution, Execution], object]) -> Matrix:
+        rows = ([sum(p for a, b, p in jointly(u, v) if event(a, b)) for v in self.roots] for u in self.roots)
+        return [list(map(Fraction, row)) for row in rows]
 
     @cached_property
     def chances(self) -> list[Fraction]:
         """Pr[X_u = 1]."""
-        return self.mean(self.answers[:, None])[0]
+        return [Fraction(sum(0.5 ** read.bit_count() for run, read, _ in root if run.answer)) for root in self.roots]
 
     @cached_property
     def read_chances(self) -> Matrix:
         """L: the chance that the query at u reads w."""
-        return self.mean(self.reads)
-
-    @property
-    def out_queries(self) -> int:
-        """R⁺."""
-        return int(self.reads.sum(axis=2).max())
+        return self.by_vertex("reads")
 
     @cached_property
     def in_queries(self) -> Fraction:
         """R⁻."""
-        return Fraction(int(self.reads.sum(axis=(0, 1)).max()), len(self.reads))
+        return self.profile("reads")[1]
+
+    @cached_property
+    def spread(self) -> Fraction:
+        """R⁺R⁻."""
+        return self.profile("reads")[0] * self.in_queries
+
+    @cached_property
+    def shared_reads(self) -> Matrix:
+        """Σ_w L_uw L_vw."""
+        chances = np.array(self.read_chances, float)
+        return [list(map(Fraction, row)) for row in (chances @ chances.T).tolist()]
 
     @cached_property
     def overlaps(self) -> Matrix:
         """δ: the chance that two read sets meet."""
-        return self.mean((self.reads @ self.reads.transpose(0, 2, 1) > 0).astype(np.int64))
-
-    @cached_property
-    def together(self) -> Matrix:
-        """Pr[X_u = X_v = 1]."""
-        return self.mean(self.answers[:, :, None] * self.answers[:, None, :])
+        return self._by_pair(lambda one, other: one.reads & other.reads)
 
     @cached_property
     def covariances(self) -> Matrix:
-        together, chances = self.together, self.chances
+        together, chances = self._by_pair(lambda one, other: one.answer and other.answer), self.chances
         return [[both - chances[u] * chances[v] for v, both in enumerate(row)] for u, row in enumerate(together)]
 
 
-def run_everywhere(graph: Graph, rule: Rule, tapes: Iterable[Mapping[tuple[int, int], int]]) -> list[list[Execution]]:
-    return [[execute(graph, rule, root, Tapes(bits)) for root in range(graph.vertices)] for bits in tapes]
-
-
 @cache
-def rules_on_graphs() -> tuple[tuple[str, Queries], ...]:
-    rules: dict[str, Rule] = {"follow the leader": follow_the_leader, "step on heads": step_on_heads}
+def rules_on_graphs() -> tuple[tuple[str, ExactQueries], ...]:
+    """Only on the two large graphs is R⁺R⁻ below the number of vertices."""
+    import networkx
+
+    rules: dict[str, Rule] = {"own coin": heads, "follow the leader": follow_the_leader, "step on heads": step_on_heads}
     rules |= {f"MIS, budget {budget}": mis_rule(budget) for budget in (1, 2, None)}
-    return tuple(
-        (f"{name}, on {graph.name}", Queries.of(run_everywhere(graph, rule, every_tape(range(graph.vertices)))))
-        for graph in (*connected_graphs(4), path(6), cycle(6), star(6))
-        for name, rule in rules.items()
-    )
+    large = (cycle(40), graph_from_edges(networkx.dodecahedral_graph().edges, name="the dodecahedron"))
+    pairs = [*product((*connected_graphs(4), path(6), cycle(6), star(6)), rules), *product(large, list(rules)[:4])]
+    return tuple((f"{name}, on {graph.name}", ExactQueries(graph, rules[name])) for graph, name in pairs)

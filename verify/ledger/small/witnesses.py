@@ -7,14 +7,15 @@ from functools import cache
 import numpy as np
 
 from arrivals.instance import layout_of
-from arrivals.sampling import Batch
+from arrivals.sampling import Batch, Design
 from bounds.parameters import QUARTER
 from bounds.quantity import Exact
 from bounds.runtime.jit import Floats, Ints
+from bounds.runtime.progress import silent
 from bounds.runtime.streams import stream
 from bounds.verdict import Finding, Verdict
 from verify.ledger.small.capped import edge_sums
-from verify.ledger.small.instances import enumeration_of, toy_marginals
+from verify.ledger.small.instances import enumeration_of, small_marginals
 from witness.bands import split_bands
 from witness.capping import Capping, cap_crucial
 from witness.claims import LOAD_CLAIM, VALUE_CLAIM
@@ -23,12 +24,28 @@ from witness.matcher import Matcher, exact
 from witness.response import Responder
 
 SOLVED = "`toy` at η = τ = 1/4, at the fixed point that the solver finds"
+FRESH_SAMPLES, BLOCKS = 200_000, 128
 
 
 @cache
 def solved_witness(seed: int, solver: str = "prices") -> Witness:
-    capping = cap_crucial(split_bands(toy_marginals(), QUARTER), QUARTER)
+    capping = cap_crucial(split_bands(small_marginals()[0], QUARTER), QUARTER)
     return solve_witness(capping, solver=solver, effort="1/20", seed=seed)
+
+
+def fresh_loads(witness: Witness, seed: int) -> Floats:
+    """The witness's loads in independent blocks, on samples that the solver never saw."""
+    responder = Responder(witness.capping, witness.matcher)
+
+    def measure(batch: Batch) -> Floats:
+        return responder.loads(responder.match(witness.scores, batch), batch)
+
+    return np.vstack(list(responder.design(FRESH_SAMPLES, BLOCKS).run(measure, stream(seed, "audit"), silent, "")))
+
+
+def sampled_responses(capping: Capping, matcher: Matcher, scores: Floats, samples: int, seed: int) -> Ints:
+    design = Design.random(layout_of(capping.bands.marginals.instance), samples)
+    return Responder(capping, matcher).match(scores, design.batch(stream(seed, "audit"), 0, samples))
 
 
 def every_profile(capping: Capping) -> Batch:
