@@ -1,0 +1,39 @@
+"""`bound`."""
+
+from typing import Annotated
+
+import typer
+
+from menulab.commands.options import Arrivals, Benchmark, Json, Presence, Seed, option, reads_file
+from menulab.terminal import show, show_json
+
+app = typer.Typer()
+
+
+@app.command()
+@reads_file()
+def bound(
+    source: Annotated[
+        str | None, typer.Argument(metavar="[SOURCE]", help="A small instance, such as toy, to run the proof on.")
+    ] = None,
+    epsilon: Annotated[str | None, option("NUMBER", "Find the menu size that loses at most this share.")] = None,
+    k: Annotated[str | None, typer.Option("--k", metavar="K", help="Find the share that this menu size keeps.")] = None,
+    rule: Annotated[str | None, option("NAME", "varopt, sim, top or uniform.  [default: varopt]")] = None,
+    benchmark: Benchmark = None,
+    arrivals: Arrivals = None,
+    presence: Presence = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Show which k is enough on every instance, or run that proof on a small one."""
+    from menulab import bounding
+    from menulab.display import bound as display
+
+    result = bounding.bound(
+        source, k, epsilon=epsilon, rule=rule, benchmark=benchmark, arrivals=arrivals, presence=presence, seed=seed
+    )
+    if as_json:
+        show_json(result.to_json())
+    else:
+        show(display.bound(result))
+    raise typer.Exit(0 if getattr(result, "passed", True) else 1)

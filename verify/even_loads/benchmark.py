@@ -1,0 +1,48 @@
+"""A benchmark with exact marginals, which the programme for W needs."""
+
+from collections import Counter
+from fractions import Fraction
+
+import numpy as np
+
+from arrivals.benchmarks import Benchmark, benchmark_cost, benchmark_matchings
+from arrivals.instance import Instance, layout_of
+from arrivals.marginals import Marginals, benchmark_marginals, choose_benchmark, name_of
+from arrivals.profiles import joint_draws, state_lotteries
+from arrivals.sampling import Batch, Cases
+from arrivals.uniform_benchmark import Enumeration
+from bounds.quantity import Exact
+from bounds.runtime.progress import Progress
+from bounds.runtime.streams import stream
+
+MOST_RUNS = 1000
+# Profiles × runs × the cost of a run: about a second.
+BUDGET = 5 * 10**7
+
+
+def exact_marginals(
+    instance: Instance, benchmark: str | Benchmark | None, seed: int, progress: Progress
+) -> tuple[Marginals, int | None]:
+    """The marginals, and the runs on each profile at which the benchmark was frozen; None for `uniform`.
+
+    Sampled marginals need not belong to any benchmark. So a sampled rule is run several times on every profile, and
+    the benchmark is "pick one of those matchings". Theorem 1 covers it like any other, and its marginals are exact.
+    """
+    rule, layout = choose_benchmark(instance, benchmark), layout_of(instance)
+    if rule == "uniform":
+        return benchmark_marginals(instance, rule, progress=progress), None
+    drawn, probabilities = zip(*joint_draws(state_lotteries(instance)), strict=True)
+    profiles = np.array(drawn, np.int32).reshape(len(drawn), layout.positions)
+    runs = min(MOST_RUNS, 1 + BUDGET // max(1, len(profiles) * benchmark_cost(layout, rule)))
+    key, usage, masses = stream(seed, "frozen benchmark"), [], [Fraction(0)] * layout.edges
+    for number, profile in enumerate(profiles):
+        batch = Batch(key, number * runs, np.tile(profile, (runs, 1)), np.full(runs, 1 / runs))
+        matched = benchmark_matchings(layout, rule, batch)
+        usage.append({edge: Fraction(times, runs) for edge, times in Counter(matched[matched >= 0].tolist()).items()})
+        for edge, share in usage[-1].items():
+            masses[edge] += probabilities[number] * share
+        progress("running the benchmark", number + 1, len(profiles))
+    enumeration = Enumeration(Cases(profiles, np.array(probabilities, float)), probabilities, tuple(usage))
+    means = (each.count * state.probability for each, state in instance.states for _ in state.neighbours)
+    z = tuple(mass / (mean or 1) for mass, mean in zip(masses, means, strict=True))
+    return Marginals(instance, name_of(rule), z, Exact(sum(masses, Fraction(0))), enumeration), runs

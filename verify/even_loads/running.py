@@ -1,0 +1,191 @@
+"""The stages of the proof in order, and what they give."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from arrivals.benchmarks import Benchmark
+from arrivals.exact_loss import exact_retained
+from arrivals.instance import Instance
+from arrivals.menu_rules import MenuRule, Menus, build_menus
+from bounds.quantity import Exact
+from bounds.runtime.progress import Progress, silent
+from bounds.verdict import Finding, Verdict
+from bounds.worst_case import ShareBound, share_bound
+from verify.even_loads.benchmark import exact_marginals
+from verify.even_loads.lemmas import EvenScheme, LemmaCheck, check_lemmas
+from verify.even_loads.levelling import Leveller, propose_targets
+from verify.even_loads.outcomes import endpoints_of, list_outcomes, require_few_profiles
+from verify.even_loads.removal import Removal, find_removal
+from verify.even_loads.served import serve
+from witness.hypotheses import check_derived
+
+
+class ServedEdge(NamedTuple):
+    """A state-edge: how often the benchmark uses it (x), the chance that it is kept (r), and what is served (s)."""
+
+    arrival: str
+    state: str
+    resource: str
+    mass: Fraction
+    inclusion: Fraction
+    served: Fraction
+
+    @property
+    def shortfall(self) -> Fraction:
+        """d = x − s. The edge is short if this is above 0."""
+        return self.mass - self.served
+
+    def to_json(self) -> dict[str, object]:
+        numbers = {name: Exact(getattr(self, name)).to_json() for name in ("mass", "inclusion", "served")}
+        return {"arrival": self.arrival, "state": self.state, "resource": self.resource, **numbers}
+
+
+@dataclass(frozen=True, eq=False)
+class InstanceBound(ShareBound):
+    """The proof of Theorem 1 on one instance, beside the guarantee for all instances, which it inherits.
+
+    Parameters
+    ----------
+    menus
+        The instance with its menu rule.
+    benchmark_name, benchmark_runs
+        The benchmark, and the runs on each profile at which a sampled one was frozen; None for `uniform`.
+    benchmark
+        Z, the mean size of the benchmark's matching.
+    served, served_dual
+        W, the most of the benchmark that the menus can serve, and the upper bound that its dual proves.
+    retained
+        V = E ν(H).
+    hypotheses
+        The verdicts on (D1) and (D2).
+    lemmas
+        Both sides of each step of the proof.
+    edges
+        Every state-edge, under one best s. W is unique, but a best s need not be.
+    """
+
+    menus: Menus
+    benchmark_name: str
+    benchmark_runs: int | None
+    benchmark: Exact
+    served: Exact
+    served_dual: Exact
+    retained: Exact
+    hypotheses: tuple[Finding, ...] = field(repr=False)
+    lemmas: tuple[LemmaCheck, ...] = field(repr=False)
+    edges: tuple[ServedEdge, ...] = field(repr=False)
+    _scheme: EvenScheme = field(repr=False)
+
+    @property
+    def outcomes(self) -> int:
+        """How many outcomes there are, up to the order of an arrival's copies."""
+        return len(self._scheme.table.outcomes)
+
+    @property
+    def mismatch(self) -> Exact:
+        """How far the computed even loads are from serving s. Lemmas 3 and 4 are enclosed to allow for it."""
+        return Exact(self._scheme.mismatch)
+
+    @property
+    def applies(self) -> bool:
+        """Whether the rule has (D1) and (D2) here, so that `ratio` is guaranteed for it."""
+        return all(each.verdict is Verdict.PROVED for each in self.hypotheses)
+
+    @property
+    def passed(self) -> bool:
+        """Whether every step is proved on this instance."""
+        return all(each.verdict is Verdict.PROVED for each in self.lemmas)
+
+    @property
+    def short_edges(self) -> list[ServedEdge]:
+        """The edges that are served less often than the benchmark uses them, the shortest first."""
+        return sorted((edge for edge in self.edges if edge.shortfall), key=lambda edge: -edge.shortfall)
+
+    def removal(self, outcome: int | None = None, arrival: str | None = None) -> Removal:
+        """Remove one arrival from one outcome, and see how the even loads move (Lemma 2).
+
+        Parameters
+        ----------
+        outcome
+            From 0, the likeliest, to `outcomes` − 1.
+        arrival
+            Its name; `a#2` is the second copy of `a`. What is left out is chosen so that many loads move.
+
+        Returns
+        -------
+        Removal
+            Each load before and after.
+        """
+        return find_removal(self._scheme, outcome, arrival)
+
+    def to_json(self) -> dict[str, object]:
+        quantities = ("served", "served_dual", "benchmark", "retained", "mismatch")
+        settings = {"rule": self.menus.rule, "benchmark": self.benchmark_name, "benchmark_runs": self.benchmark_runs}
+        return {
+            "applies": self.applies,
+            "passed": self.passed,
+            **{name: getattr(self, name).to_json() for name in quantities},
+            "outcomes": self.outcomes,
+            "hypotheses": [each.to_json() for each in self.hypotheses],
+            "lemmas": [each.to_json() for each in self.lemmas],
+            "short_edges": [edge.to_json() for edge in self.short_edges],
+            "settings": settings,
+            "read_as": self.menus.instance.read_as,
+            **super().to_json(),
+        }
+
+
+def bound_instance(
+    instance: Instance,
+    k: int,
+    *,
+    rule: str | MenuRule = "varopt",
+    benchmark: str | Benchmark | None = None,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> InstanceBound:
+    """Run the proof of Theorem 1 on every outcome of a small instance.
+
+    Parameters
+    ----------
+    instance
+        One with at most 5,000 outcomes. Larger work raises `TooLargeError`.
+    k, rule
+        The size and the rule of the menus.
+    benchmark, seed
+        The matching rule to compare with, and the seed at which a sampled one is frozen.
+    progress
+        Told how far each stage has come.
+
+    Returns
+    -------
+    InstanceBound
+        W, and both sides of each lemma.
+    """
+    guarantee = share_bound(k)
+    require_few_profiles(instance)
+    marginals, runs = exact_marginals(instance, benchmark, seed, progress)
+    menus = build_menus(marginals, k, rule, progress=progress)
+    table, masses, inclusion = list_outcomes(menus, progress), marginals.x, menus.inclusion
+    retained = exact_retained(menus, progress)
+    service = serve(table, [x * r for x, r in zip(masses, inclusion, strict=True)], masses, progress)
+    progress("solving the QP for the even loads", 0, 1)
+    largest_piece = max((len(endpoints_of(piece)) for piece in table.pieces), default=1)
+    leveller = Leveller(propose_targets(table, service.mean_loads), largest_piece)
+    scheme = EvenScheme(table, masses, inclusion, service, leveller)
+    columns = zip(instance.state_edges, masses, inclusion, service.served, strict=True)
+    return InstanceBound(
+        **vars(guarantee),
+        menus=menus,
+        benchmark_name=marginals.benchmark,
+        benchmark_runs=runs,
+        benchmark=Exact(sum(masses, Fraction(0))),
+        served=Exact(service.total),
+        served_dual=Exact(service.dual),
+        retained=Exact(retained),
+        hypotheses=check_derived(marginals, menus),
+        lemmas=tuple(check_lemmas(scheme, menus.k, retained, progress)),
+        edges=tuple(ServedEdge(*names, x, r, s) for names, x, r, s in columns),
+        _scheme=scheme,
+    )
