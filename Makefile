@@ -24,7 +24,7 @@ proof:
 	$(PYTHON) verify/formal/build.py
 
 wheel-check: .venv/installed
-	bash .ci/wheel-check
+	bash .ci/wheel-check "$(abspath $(BIN))/python"
 
 notebooks: .venv/installed-notebooks
 	$(BIN)/jupyter lab notebooks

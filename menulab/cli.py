@@ -9,7 +9,7 @@ import typer
 
 from bounds.runtime.errors import InputWarning
 from menulab.commands import audit, experiments, local, numbers, optimum, proof
-from menulab.exits import explain
+from menulab.exits import explain, library_exits_abort
 from menulab.terminal import complain, guarded_streams
 
 app = typer.Typer(
@@ -69,7 +69,8 @@ def run(arguments: list[str]) -> int:
 
 
 def main() -> NoReturn:
-    status = run(sys.argv[1:])
+    with library_exits_abort():
+        status = run(sys.argv[1:])
     for stream in filter(None, (sys.stdout, sys.stderr)):
         try:
             stream.flush()

@@ -1,9 +1,14 @@
 """How a command ends when it has no answer. Status 1 is not among these: it always says that a check failed."""
 
+import ctypes
 import errno
 import os
 import re
+import signal
+import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import typer
@@ -42,6 +47,28 @@ def explain(error: BaseException) -> int:
         "run it again with MENULAB_TRACEBACK=1, and report what that prints",
     )
     return FAULT
+
+
+@contextmanager
+def library_exits_abort() -> Iterator[None]:
+    """Within, a C library that ends the process aborts it: OpenBLAS calls exit(1) when memory runs out.
+
+    It needs glibc, which can take an exit handler back.
+    """
+    libc = ctypes.CDLL(None) if sys.platform == "linux" else None
+    if libc is None or not hasattr(libc, "gnu_get_libc_version"):
+        yield
+        return
+    handle = ctypes.byref(ctypes.c_int())
+    # The handler is C's raise(SIGABRT). One in Python could wait for the GIL for ever.
+    libc["__cxa_atexit"](libc["raise"], ctypes.c_void_p(signal.SIGABRT), handle)
+    try:
+        yield
+    finally:
+        # Taking the handler back runs it.
+        before = signal.signal(signal.SIGABRT, signal.SIG_IGN)
+        libc["__cxa_finalize"](handle)
+        signal.signal(signal.SIGABRT, before or signal.SIG_DFL)
 
 
 def _ordinary(error: BaseException) -> str | None:

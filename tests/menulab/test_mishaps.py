@@ -3,6 +3,8 @@
 import errno
 import io
 import os
+import platform
+import signal
 import subprocess
 import sys
 import tomllib
@@ -98,6 +100,12 @@ def test_the_process_keeps_that_status_though_output_is_left_in_its_buffer():
     done = python("-m", "menulab", "--version", stdout=writing)
     os.close(writing)
     assert (done.returncode, done.stderr) == (141, "")
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="only glibc lets us step in")
+def test_a_c_library_that_exits_with_1_does_not_pass_for_a_failed_check(tmp_path):
+    script = "import ctypes; from menulab import cli; cli.run = lambda _: ctypes.CDLL(None).exit(1); cli.main()"
+    assert python("-c", script, cwd=tmp_path).returncode == -signal.SIGABRT
 
 
 def test_a_full_log_changes_no_status(monkeypatch):
