@@ -8,7 +8,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from bounds.runtime.errors import InputWarning
-from menulab.commands import audit, experiments, local, numbers, optimum, proof
+from menulab.commands import audit, bound, experiments, local, numbers, optimum, policies, proof
 from menulab.exits import explain, library_exits_abort
 from menulab.terminal import complain, guarded_streams
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for group in (proof, experiments, numbers, local, audit, optimum):
+for group in (proof, experiments, policies, bound, numbers, local, audit, optimum):
     app.add_typer(group.app)
 
 

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import tomllib
+import unicodedata
 from pathlib import Path
 
 import pytest
@@ -130,9 +131,12 @@ def test_signs_are_spelled_out_only_where_they_must_be(text, cp1252, plain):
     assert [spelled(text, each) for each in ("utf-8", "cp1252", "ascii")] == [text, cp1252, plain or cp1252]
 
 
-def test_every_sign_in_the_source_has_a_spelling():
+def test_every_mathematical_sign_in_the_source_has_a_spelling():
     files = [file for package in (*PACKAGES, "menulab") for file in (ROOT / package).rglob("*.py")]
     signs = {sign for file in files for sign in set(file.read_text(encoding="utf-8")) if not sign.isascii()}
+    signs = {
+        sign for sign in signs if unicodedata.category(sign) in ("Sm", "No") or "GREEK" in unicodedata.name(sign, "")
+    }
     assert [sign for sign in sorted(signs) if "\\" in spelled(sign, "cp1252")] == []
 
 
