@@ -22,14 +22,14 @@ def require_writable(path: Path) -> None:
         raise InputError(f"{path}: the folder {path.parent} is read-only; choose another")
 
 
-def require_outputs(source: object, *outputs: str | os.PathLike[str] | None) -> None:
-    """Each output that is given can be written, and replaces neither the source nor another output."""
+def require_outputs(source: object, *outputs: str | os.PathLike[str] | None, what: str = "instance") -> None:
+    """Each output that is given can be written, and replaces neither the source, called `what`, nor another output."""
     paths = [Path(each) for each in outputs if each is not None]
     for path in paths:
         require_writable(path)
         is_file = isinstance(source, str | os.PathLike) and os.path.isfile(source)
         if is_file and os.path.exists(path) and path.samefile(source):  # type: ignore[arg-type]
-            raise InputError(f"{path}: this is the instance itself; write to another file")
+            raise InputError(f"{path}: this is the {what} itself; write to another file")
     if len({os.path.realpath(path) for path in paths}) < len(paths):
         raise InputError(f"{paths[0]}: two outputs name this file; give each a file of its own")
 
