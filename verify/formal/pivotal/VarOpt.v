@@ -98,23 +98,6 @@ by apply: Rmult_le_compat_r; nra.
 Qed.
 End Chances.
 
-Section Rule.
-Variables (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}).
-Variable B : {ffun I -> T} -> {set I * V} -> R.
-Hypotheses (dp : is_instance p) (hB : is_benchmark Gamma B).
-
-(* In each state, z is nonnegative, sums to at most 1, and is 0 outside the neighbourhood. *)
-Lemma z_weights i t : [/\ forall v, 0 <= z p B i t v, \sum_v z p B i t v <= 1
-  & forall v, v \notin Gamma i t -> z p B i t v = 0].
-Proof.
-have inverse : 0 <= / p i t by case: ((dp i).1 t) => [/Rinv_0_lt_compat|<-]; rewrite ?Rinv_0; lra.
-split=> [v||v no]; first exact: Rmult_le_pos (x_ge0 dp hB i t v) inverse.
-  rewrite /z sumZr; apply: Rle_trans (Rmult_le_compat_r _ _ _ inverse (x_state dp hB i t)) _.
-  by case: ((dp i).1 t) => [?|<-]; [right; field|]; lra.
-by rewrite /z (x_out p hB no) /Rdiv; ring.
-Qed.
-End Rule.
-
 (* Each state chooses its own chances. *)
 Theorem varopt_chances_exist : VarOptChancesExist.
 Proof.

@@ -76,6 +76,17 @@ rewrite pair_bigA -Ex_sum; apply: ExE => tau; rewrite -Ex_sum; apply: ExE => M.
 by rewrite -sum_card; apply: sumE => -[].
 Qed.
 
+(* In each state, z is nonnegative, sums to at most 1, and is 0 outside the neighbourhood. *)
+Lemma z_weights i t : [/\ forall v, 0 <= z p B i t v, \sum_v z p B i t v <= 1
+  & forall v, v \notin Gamma i t -> z p B i t v = 0].
+Proof.
+have inverse : 0 <= / p i t by case: ((dp i).1 t) => [/Rinv_0_lt_compat|<-]; rewrite ?Rinv_0; lra.
+split=> [v||v no]; first exact: Rmult_le_pos (x_ge0 i t v) inverse.
+  rewrite /z sumZr; apply: Rle_trans (Rmult_le_compat_r _ _ _ inverse (x_state i t)) _.
+  by case: ((dp i).1 t) => [?|<-]; [right; field|]; lra.
+by rewrite /z (x_out no) /Rdiv; ring.
+Qed.
+
 (* Z is nonnegative. *)
 Lemma benchmark_value_ge0 : 0 <= benchmark_value p B.
 Proof. by rewrite x_total; do 3!apply: sum_ge0 => ?; apply: x_ge0. Qed.

@@ -111,21 +111,17 @@ Qed.
 End Draws.
 
 (* Draw with the weights z. *)
-Theorem derived_rule_exists (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) B k :
+Theorem draws_are_derived (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) B k :
   is_instance p -> is_benchmark Gamma B ->
   exists D, is_menu_rule Gamma k D /\ D1 p Gamma B k D /\ D2 p Gamma D.
 Proof.
 move=> dp hB.
-have ip i t : 0 <= / p i t.
-  by case: ((dp i).1 t) => [/Rinv_0_lt_compat|<-]; rewrite ?Rinv_0; lra.
-have z0 i t v : 0 <= z p B i t v by apply: Rmult_le_pos (x_ge0 dp hB i t v) (ip i t).
-have z1 i t : \sum_v z p B i t v <= 1.
-  rewrite /z sumZr; apply: Rle_trans (Rmult_le_compat_r _ _ _ (ip i t) (x_state dp hB i t)) _.
-  by case: ((dp i).1 t) => [?|<-]; [right; field|]; lra.
+have z0 i t v : 0 <= z p B i t v by case: (z_weights dp hB i t).
+have z1 i t : \sum_v z p B i t v <= 1 by case: (z_weights dp hB i t).
 exists (fun i t => draws k (z p B i t)); split=> [i t|]; last first.
   by split=> [i t v _ _|i t v w _ _ _]; [apply: draws_D1 | apply: draws_D2].
 split=> [|S /(draws_support (z0 i t) (z1 i t))[h /leP/le_INR le]]; first exact: draws_distribution.
 split=> //; apply/subsetP => v; apply: contraTT => no; apply: h.
-by rewrite /z (x_out p hB no) /Rdiv; ring.
+by case: (z_weights dp hB i t) => _ _; apply.
 Qed.
 
