@@ -11,7 +11,7 @@ from bounds.verdict import Verdict
 
 
 @dataclass(frozen=True)
-class Trial:
+class TriedSize:
     """One k that a search tried: its loss, and the verdict on its being enough."""
 
     k: int
@@ -31,7 +31,7 @@ class Enough:
 
     rule: str
     k: int | None
-    trials: tuple[Trial, ...]
+    trials: tuple[TriedSize, ...]
 
     @property
     def too_small(self) -> int:
@@ -49,15 +49,15 @@ def enough_for_target(
     """A k that the first of the sample counts `looks` leaves undecided is measured again with the next."""
     risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
 
-    def judge(k: int) -> Trial:
+    def judge(k: int) -> TriedSize:
         for measured in _look(experiment, k, rule, looks):
             loss = measured.losses[0]
             if not isinstance(loss, Sampled):
-                return Trial(k, loss, Verdict.PROVED)
+                return TriedSize(k, loss, Verdict.PROVED)
             verdict = _is_positive(target - loss.value, loss, risk)
             if verdict is not Verdict.UNDECIDED:
                 break
-        return Trial(k, loss, verdict)
+        return TriedSize(k, loss, verdict)
 
     return _bisect(experiment, rule, judge)
 
@@ -67,12 +67,12 @@ def enough_to_beat_ranking(
 ) -> Enough:
     risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
 
-    def judge(k: int) -> Trial:
+    def judge(k: int) -> TriedSize:
         for measured in _look(experiment, k, rule, looks, ranking=True):
             verdict = _is_positive(measured.leads[0].value, measured.leads[0], risk)
             if verdict is not Verdict.UNDECIDED:
                 break
-        return Trial(k, measured.losses[0], verdict)
+        return TriedSize(k, measured.losses[0], verdict)
 
     return _bisect(experiment, rule, judge)
 
@@ -82,7 +82,7 @@ def exactly_enough(experiment: Experiment, rule: str | MenuRule, is_enough: Call
     trials = []
     for k in range(1, _largest_k(experiment, rule) + 1):
         loss = experiment.exact([(k, rule)]).losses[0]
-        trials.append(Trial(k, loss, Verdict.exactly(is_enough(loss))))
+        trials.append(TriedSize(k, loss, Verdict.exactly(is_enough(loss))))
         if trials[-1].verdict.holds:
             return Enough(name_of(rule), k, tuple(trials))
     return Enough(name_of(rule), None, tuple(trials))
@@ -114,7 +114,7 @@ def _is_positive(gap: float, noisy: Sampled, risk: float) -> Verdict:
     return Verdict.from_samples(surely_true=gap > margin, surely_false=gap < -margin)
 
 
-def _bisect(experiment: Experiment, rule: str | MenuRule, judge: Callable[[int], Trial]) -> Enough:
+def _bisect(experiment: Experiment, rule: str | MenuRule, judge: Callable[[int], TriedSize]) -> Enough:
     """Double k, then halve the gap. This takes the loss to fall as k grows."""
     largest, trials = _largest_k(experiment, rule), []
     low, high = 0, None

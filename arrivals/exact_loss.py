@@ -29,12 +29,24 @@ REMEDY = "sample instead, without --exact"
 def exact_full(instance: Instance, progress: Progress = silent) -> Fraction:
     """E ν(G)."""
     degrees = layout_of(instance).degrees.tolist()
-    _require_few(instance, lambda state: 1, max(degrees, default=0))
+    require_few_profiles(instance)
     return _expected_size(instance, lambda state: {tuple(range(degrees[state])): Fraction(1)}, progress)
 
 
 def exact_retained(menus: Menus, progress: Progress = silent) -> Fraction:
     """E ν(H)."""
+    require_few_outcomes(menus)
+    laws = laws_of(menus)
+    return _expected_size(menus.instance, lambda state: laws[state].distribution, progress)
+
+
+def require_few_profiles(instance: Instance) -> None:
+    """Refuse what `exact_full` would."""
+    _require_few(instance, lambda state: 1, int(layout_of(instance).degrees.max(initial=0)))
+
+
+def require_few_outcomes(menus: Menus) -> None:
+    """Refuse what `exact_retained` would."""
     instance, laws = menus.instance, laws_of(menus)
     _require_few(instance, lambda state: laws[state].menu_count, max((law.longest for law in laws), default=0))
     for law, (_, state), name in zip(laws, instance.states, instance.endpoints, strict=False):
@@ -45,7 +57,6 @@ def exact_retained(menus: Menus, progress: Progress = silent) -> Fraction:
             )
     if sum(law.listing_cost for law in laws if law.can_list) > 10 * MAX_LISTING_COST:
         raise TooLargeError(f"{instance.name}: the {menus.rule} menus take too long to list; {REMEDY}")
-    return _expected_size(instance, lambda state: laws[state].distribution, progress)
 
 
 def exact_loss(menus: Menus, progress: Progress = silent) -> Fraction:
@@ -62,16 +73,19 @@ def _require_few(instance: Instance, menu_count: Callable[[int], int], longest: 
     # The log-gamma function is too coarse for a huge number of options.
     logs = [count * math.log10(n) if n > 10**9 else log10_joint_draws([(count, n)]) for count, n in sizes]
     slots = max(1, longest)
-    most = min(MAX_OUTCOMES, MAX_SLOTS // max(1, instance.size * slots))
-    if sum(logs) > math.log10(most + 0.5):
+    outcomes = f"{instance.name}: {power_text(sum(logs))} outcomes"
+    if sum(logs) > math.log10(MAX_OUTCOMES + 0.5):
+        raise TooLargeError(f"{outcomes} are past the limit of {MAX_OUTCOMES:,}; {REMEDY}")
+    if (entries := round(10 ** sum(logs)) * instance.size * slots) > MAX_SLOTS:
         raise TooLargeError(
-            f"{instance.name}: {power_text(sum(logs))} outcomes are past the limit of {most:,}; {REMEDY}"
+            f"{outcomes} of {instance.size:,} arrivals with up to {slots:,} resources each have {entries:,} entries, "
+            f"past the limit of {MAX_SLOTS:,}; {REMEDY}"
         )
     for arrival, log in zip(instance.arrivals, logs, strict=True):
         if arrival.count > 1 and 10**log * arrival.count * slots > MAX_COPY_SLOTS:
             raise TooLargeError(
-                f"{instance.name}: the copies of {quoted(arrival.name)} have {power_text(log)} outcomes, past the "
-                f"limit of {MAX_COPY_SLOTS // (arrival.count * slots):,}; {REMEDY}"
+                f"{instance.name}: the copies of {quoted(arrival.name)} have {power_text(log)} outcomes with "
+                f"{round(10**log) * arrival.count * slots:,} entries, past the limit of {MAX_COPY_SLOTS:,}; {REMEDY}"
             )
 
 

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from arrivals.benchmarks import Benchmark, ranking_matchings
-from arrivals.exact_loss import exact_full, exact_retained
+from arrivals.exact_loss import exact_full, exact_retained, require_few_outcomes, require_few_profiles
 from arrivals.instance import Instance, layout_of
 from arrivals.marginals import (
     Draws,
@@ -36,7 +36,7 @@ from bounds.runtime.streams import stream
 # The menus that the paper draws once for each state.
 BANK = 64
 
-Choice = tuple[int, str | MenuRule]  # k, and a rule
+SizedRule = tuple[int, str | MenuRule]  # k, and a rule
 
 
 class NothingMatchedError(InputError):
@@ -142,22 +142,28 @@ class Experiment:
     def keeps_everything(self, k: int, rule: str | MenuRule) -> bool:
         return k >= self.largest_degree and not callable(rule) and (self.paper or rule != "sim")
 
-    def _unmet_by_benchmark(self, choices: Sequence[Choice]) -> tuple[str, ...]:
+    def _unmet_by_benchmark(self, choices: Sequence[SizedRule]) -> tuple[str, ...]:
         needed = any(rule != "uniform" and not self.keeps_everything(k, rule) for k, rule in choices)
         return tuple(unmet_by_benchmark(self.instance, self._draws[0])) if needed and self._draws else ()
 
-    def exact(self, choices: Sequence[Choice]) -> Losses:
+    def exact(self, choices: Sequence[SizedRule]) -> Losses:
         """By enumeration. If the marginals are sampled, these are the exact losses of the menus built from them."""
+        # Whatever can be refused is refused before any listing.
+        require_few_profiles(self.instance)
+        menus = []
+        for choice in choices:
+            menus.append(built := None if self.keeps_everything(*choice) else self.menus(*choice))
+            if built is not None:
+                require_few_outcomes(built)
         if not (full := self._exact_full):
             raise InputError(f"{self.instance.name}: no arrival can ever be matched, so there is no loss; add an edge")
-        kept = (
-            full if self.keeps_everything(*choice) else exact_retained(self.menus(*choice), self.progress)
-            for choice in choices
-        )
+        kept = (full if each is None else exact_retained(each, self.progress) for each in menus)
         losses = tuple(Exact(1 - size / full) for size in kept)
         return Losses(Exact(full), losses, warnings=self._unmet_by_benchmark(choices))
 
-    def sampled(self, choices: Sequence[Choice], samples: int, *, ranking: bool = False, fresh: bool = False) -> Losses:
+    def sampled(
+        self, choices: Sequence[SizedRule], samples: int, *, ranking: bool = False, fresh: bool = False
+    ) -> Losses:
         """On profiles that the marginals have not seen. A choice's result does not depend on the other choices.
 
         With `fresh`, no bank is used even under the paper's protocol. A verdict needs that: all samples share one

@@ -11,9 +11,8 @@ from bounds.verdict import Finding, UndecidedError, Verdict
 
 if TYPE_CHECKING:
     from bounds.blame import contributions
-    from bounds.constants import derive_constants
-    from bounds.definitions import parameters_at, total_loss
-    from bounds.descent import WhatIf, k_for_gamma
+    from bounds.constants import derive_constants, parameters_at
+    from bounds.definitions import total_loss
     from bounds.enclosure import Enclosure, enclose
     from bounds.formula import Formula
     from bounds.hubs import hub_instance, needy_instance, needy_lower, rare_instance, stated_upper
@@ -21,6 +20,7 @@ if TYPE_CHECKING:
     from bounds.inversion import guarantee_at
     from bounds.ladder import build_ladder
     from bounds.pigeonhole import find_band
+    from bounds.recursion import WhatIf, k_for_gamma
     from bounds.symbolic import hub_limits
 
 __all__ = [
@@ -61,9 +61,9 @@ __getattr__ = lazy_names(
     __name__,
     {
         "bounds.blame": "contributions",
-        "bounds.constants": "derive_constants",
-        "bounds.definitions": "parameters_at total_loss",
-        "bounds.descent": "WhatIf k_for_gamma",
+        "bounds.constants": "derive_constants parameters_at",
+        "bounds.definitions": "total_loss",
+        "bounds.recursion": "WhatIf k_for_gamma",
         "bounds.enclosure": "Enclosure enclose",
         "bounds.formula": "Formula",
         "bounds.hubs": "hub_instance needy_instance needy_lower rare_instance stated_upper",

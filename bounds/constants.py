@@ -1,29 +1,34 @@
 """The proof's constants as a graph: override any, and what depends on it follows."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache, partial
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
+from typing import Any
 
-from bounds.constant_table import IMPORTED, RULES, Rule
+from bounds.constant_table import RULES, TAKEN_ON_TRUST, Derivation
+from bounds.definitions import QUARTER, REPLACEABLE, formulas_under, read_replacement, supposition
 from bounds.enclosure import ZERO, Enclosure, Real, enclose
 from bounds.formula import Formula
+from bounds.huge import NamedNumber
+from bounds.parameters import Parameters, read_accuracy, read_tau
 from bounds.rational import Number
 from bounds.runtime.errors import InputError, look_up
 from bounds.verdict import Verdict
 
-if TYPE_CHECKING:
-    from bounds.definitions import Parameters
-
 RULE_OF = {rule.name: rule for rule in RULES}
 MOST_VALUE = enclose(10) ** 100
+# A lemma that loses nothing.
+MAY_VANISH = ("C_fit", "C_comp")
 
 Overrides = Mapping[str, Real]
 
 
 @dataclass(frozen=True, eq=False)
-class Constant:
-    """`formula` derives the value from `depends_on`. `verdict` says whether the value meets its constraint."""
+class Constant(NamedNumber):
+    """One constant of the proof. It compares and computes as its `value`.
+
+    `formula` derives the value from `depends_on`. `verdict` says whether the value meets its constraint.
+    """
 
     name: str
     lemma: str
@@ -75,12 +80,26 @@ class Constant:
 
 @dataclass(frozen=True, eq=False)
 class Constants:
-    """All constants, parents first. `constants["C_4"]` is one of them."""
+    """All constants, parents first. `constants["C_4"]` is one of them, and `"C_4" in constants` is true.
+
+    `replaced` holds a what-if's formulas for parameters such as the exponent `a`. `at` holds the parameters, if an
+    accuracy was given; they can then be looked up by name too.
+    """
 
     by_name: Mapping[str, Constant]
+    replaced: Mapping[str, Formula] = field(default_factory=dict)
+    at: Parameters | None = None
 
-    def __getitem__(self, name: str) -> Constant:
-        return look_up("constant", name, self.by_name)
+    def __getitem__(self, name: str) -> Any:
+        return look_up("constant", name, {**self.by_name, **self.at.by_name} if self.at else self.by_name)
+
+    def __contains__(self, item: object) -> bool:
+        if isinstance(item, str):
+            return item in self.by_name or item in (self.at or ())
+        return any(item is each for each in self)
+
+    def __len__(self) -> int:
+        return len(self.by_name)
 
     def __iter__(self) -> Iterator[Constant]:
         return iter(self.by_name.values())
@@ -93,10 +112,19 @@ class Constants:
     def overrides(self) -> dict[str, Enclosure]:
         return {each.name: each.value for each in self if each.overridden}
 
+    @cached_property
+    def formulas(self) -> Mapping[str, Formula]:
+        """The formula of each parameter under these constants."""
+        return formulas_under(self.overrides, self.replaced)
+
+    def loss(self, eta: Real) -> Enclosure:
+        """The share of the benchmark that the proof may lose at η."""
+        return self.formulas["loss"].enclose({**self.values, "eta": eta})
+
     @property
     def admitted(self) -> bool:
-        """Whether every value meets its constraint, so that the proof goes through with them."""
-        return all(each.admitted for each in self)
+        """Whether the proof goes through: every value meets its constraint, and no bound is replaced."""
+        return not self.replaced and all(each.admitted for each in self)
 
     @property
     def assumed(self) -> tuple[str, ...]:
@@ -110,24 +138,26 @@ class Constants:
             if each.overridden
         )
         return (
-            *IMPORTED,
+            *TAKEN_ON_TRUST,
             f"logarithms are natural, and the constants start from {chosen or 'the overrides'}",
             *overrides,
+            *(supposition(name, formula) for name, formula in self.replaced.items()),
         )
 
     def parameters(
-        self, eta: Number | None = None, tau: Number = "1/4", *, epsilon: Number | None = None
-    ) -> "Parameters":
-        """Every parameter at η, or at η = c_0 ε, under these constants."""
-        from bounds.definitions import parameters_at
-
-        return parameters_at(eta, tau, epsilon=epsilon, constants=self)
+        self, eta: Number | None = None, tau: Number | None = None, *, epsilon: Number | None = None
+    ) -> Parameters:
+        """Every parameter under these constants. The arguments are those of `parameters_at`."""
+        if self.at is not None and eta is None and epsilon is None:
+            return self.at if tau is None else Parameters.under(self, self.at["eta"].exact or QUARTER, read_tau(tau))
+        return Parameters.under(self, read_accuracy(eta, epsilon, self), read_tau(QUARTER if tau is None else tau))
 
     def to_json(self) -> dict[str, object]:
         return {
             "constants": [each.to_json() for each in self],
             "admitted": self.admitted,
             "assumed": list(self.assumed),
+            **(self.at.to_json() if self.at else {}),
         }
 
     def __repr__(self) -> str:
@@ -135,12 +165,59 @@ class Constants:
 
 
 def derive_constants(overrides: "Overrides | Constants | None" = None) -> Constants:
-    """Derive every constant from its parents, except those given. A text may be a formula, such as `10^6`."""
+    """Derive every constant from its parents, except those given.
+
+    Parameters
+    ----------
+    overrides
+        A number, or a formula such as `10^6`, for any constant. The parameters `a`, `a_hat`, `A`, `D`, `m` and `Gamma`
+        take a formula in `eta`.
+
+    Returns
+    -------
+    Constants
+        Each with its value, its constraint and its lemma.
+
+    Examples
+    --------
+    >>> derive_constants({"C_corr": 2})["C_dec"] == 16
+    True
+    """
     if isinstance(overrides, Constants):
         return overrides
     if not overrides:
         return _defaults()
-    return _derive({look_up("constant", name, RULE_OF).name: _read(name, given) for name, given in overrides.items()})
+    for name in overrides:
+        look_up("constant", name, {**RULE_OF, **REPLACEABLE})
+    derived = _derive({name: _read(name, given) for name, given in overrides.items() if name in RULE_OF})
+    replaced = {name: read_replacement(name, each, RULE_OF) for name, each in overrides.items() if name in REPLACEABLE}
+    return replace(derived, replaced=replaced)
+
+
+def parameters_at(
+    eta: Number | None = None,
+    tau: Number = QUARTER,
+    *,
+    epsilon: Number | None = None,
+    constants: Overrides | Constants | None = None,
+) -> Parameters:
+    """Evaluate every parameter of the proof.
+
+    Parameters
+    ----------
+    eta, epsilon
+        Exactly one: the accuracy η, or the loss ε, for which η = c_0 ε.
+    tau
+        The threshold τ from which an edge is crucial.
+    constants
+        Overrides, as for `derive_constants`.
+
+    Returns
+    -------
+    Parameters
+        Each as a formula and as a number.
+    """
+    return derive_constants(constants).parameters(eta, tau, epsilon=epsilon)
 
 
 @cache
@@ -150,25 +227,27 @@ def _defaults() -> Constants:
 
 def _read(name: str, given: Real) -> Enclosure:
     value = Formula(given, name).enclose() if isinstance(given, str) else enclose(given, name)
+    if name in MAY_VANISH and value.exact == 0:
+        return value
     if not (ZERO.surely_below(value) and value.surely_below(MOST_VALUE) and (1 / value).surely_below(MOST_VALUE)):
         raise InputError(f"{name}: {value.text(4)} is out of range; choose a value between 1e-100 and 1e100")
     return value
 
 
 @cache
-def _formulas(rule: Rule) -> tuple[Formula, Formula]:
+def _formulas(rule: Derivation) -> tuple[Formula, Formula]:
     """The bound, and the value."""
     bound = rule.least or rule.most
     return Formula(bound, rule.name), Formula(rule.choice or (f"ceil({bound})" if rule.whole else bound), rule.name)
 
 
-def _constraint(rule: Rule, bound: Formula | Enclosure) -> str:
+def _constraint(rule: Derivation, bound: Formula | Enclosure) -> str:
     if rule.least and rule.most:
         return f"{bound} ≤ {rule.name} ≤ {rule.most}"
     return f"{rule.name} {'≥' if rule.least else '≤'} {bound}"
 
 
-def _meets(rule: Rule, value: Enclosure, bound: Enclosure) -> bool:
+def _meets(rule: Derivation, value: Enclosure, bound: Enclosure) -> bool:
     if not rule.least:
         return value <= bound
     return value >= bound and (rule.most is None or value <= rule.most)

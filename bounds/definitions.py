@@ -1,18 +1,16 @@
-"""The proof's parameters at a given η and τ, each as a formula and as a number."""
+"""The formula of each of the proof's parameters, and how a what-if changes those formulas."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
-from bounds.constants import Constants, Overrides, derive_constants
 from bounds.enclosure import Enclosure, Real, enclose
-from bounds.formula import Formula, Value
-from bounds.huge import Huge
-from bounds.parameters import QUARTER, read_tau
-from bounds.rational import Number, read_number, short_text
+from bounds.formula import Formula
+from bounds.rational import fraction_text, read_number
 from bounds.runtime.errors import InputError, look_up
+from bounds.runtime.lazy import lazy_names
 
+QUARTER = Fraction(1, 4)
 # Below this, 256 bits no longer separate the two sides of eq:new-b-small.
 LEAST_ETA = Fraction(1, 10**20)
 
@@ -34,122 +32,97 @@ DEFINITIONS = {
         ("loss", "sec:thresholds", "eta + (1 - (1 - eta)^3) + (2*eta*(1 + eta)/(1 - eta) + eta) + 3*eta"),
     )
 }
+# Each formula, replaced or not, uses only the parameters before it.
+PARENTS_FIRST = ("d", "D", "K", "M", "a", "a_hat", "A", "Gamma", "B", "m", "loss")
 K_EPSILON = Formula("ceil(exp(exp(C/epsilon*ln(C/epsilon))))", "k_epsilon")
 
-
-@dataclass(frozen=True, eq=False)
-class Parameter:
-    name: str
-    lemma: str
-    formula: Formula
-    value: Value
-
-    @property
-    def expression(self) -> Any:
-        """As a SymPy expression in the parameters before it."""
-        return self.formula.expression
-
-    @property
-    def expanded(self) -> Any:
-        """As a SymPy expression in η, τ and the constants."""
-        from bounds.symbolic import symbol
-
-        expression = self.expression
-        for name in reversed(list(DEFINITIONS)[1:]):
-            expression = expression.xreplace({symbol(name): formula_of(name).expression})
-        return expression
-
-    def to_json(self) -> dict[str, object]:
-        return {"name": self.name, "lemma": self.lemma, "formula": self.formula.text, "value": self.value.to_json()}
-
-    def _repr_latex_(self) -> str:
-        from bounds.symbolic import latex, name_latex
-
-        text = f"${name_latex(self.name)} = {latex(self.expression)} = {self.value.latex()}$"
-        return text.replace(r"= {\approx}", r"\approx")
-
-    def __repr__(self) -> str:
-        return f"{self.name} = {self.formula} = {self.value}"
+LOSS_CONSTANTS = frozenset({"C_fit", "C_comp", "C_loss"})
+# Each lemma loses the lesser of what the paper proves and what its overridden constant says.
+LOSS_WITH_OVERRIDES = Formula(
+    "min(C_loss*eta, eta + (1 - (1 - eta)^3) + min(2*eta*(1 + eta)/(1 - eta) + eta, C_fit*eta) + min(3, C_comp)*eta)",
+    "loss",
+)
+# Γ ≤ C_dec D^(4 + 2â), and D ≥ 24.
+A_FROM_WITNESS = Formula("2*a_hat + 4 + ln(C_dec)/ln(24)", "A")
+GAMMA_FROM_A = Formula("D^A", "Gamma")
 
 
-@dataclass(frozen=True, eq=False)
-class Parameters:
-    """`parameters["Gamma"]` is one parameter. D is Λ_η(τ), and a, a_hat, A and B are a_η, â_η, A_η and B_η."""
+class Replaceable(NamedTuple):
+    """What a formula for this parameter may use beside η and the constants, how it is used, and what it supposes."""
 
-    constants: Constants
-    tau: Fraction
-    by_name: Mapping[str, Parameter]
+    uses: str
+    used_as: str
+    supposes: str
 
-    def __getitem__(self, name: str) -> Parameter:
-        return look_up("parameter", name, self.by_name)
 
-    def __iter__(self) -> Iterator[Parameter]:
-        return iter(self.by_name.values())
-
-    @property
-    def assumed(self) -> tuple[str, ...]:
-        return self.constants.assumed
-
-    def to_json(self) -> dict[str, object]:
-        return {
-            "tau": enclose(self.tau).to_json(),
-            "parameters": [each.to_json() for each in self],
-            "assumed": list(self.assumed),
-        }
-
-    def _repr_latex_(self) -> str:
-        rows = (each._repr_latex_().strip("$").replace(" = ", " &= ", 1) for each in self)
-        return r"$\begin{aligned}" + r" \\ ".join(rows) + r"\end{aligned}$"
-
-    def __repr__(self) -> str:
-        return "\n".join(map(repr, self))
+REPLACEABLE = {
+    "D": Replaceable("tau d", "max(24, d, ceil({}))", "lem:capping holds with the degree cap Λ = max(24, d, ⌈{}⌉)"),
+    "a": Replaceable("", "{}", "thm:prelim-matching holds with the exponent a_η = {}"),
+    "a_hat": Replaceable("a", "{}", "lem:witness holds with the exponent â_η = {}"),
+    "A": Replaceable("a a_hat", "{}", "Γ ≤ Λ^A holds with A = {}"),
+    "m": Replaceable("", "ceil({})", "one of the first ⌈{}⌉ bands holds at most η Z"),
+    "Gamma": Replaceable(
+        "tau D d K M a a_hat A",
+        "max(1, {})",
+        "thm:prelim-transfer, its bias bound included, holds on every rung with Γ = max(1, {})",
+    ),
+}
 
 
 def formula_of(name: str) -> Formula:
     return look_up("parameter", name, DEFINITIONS)[1]
 
 
-def parameters_at(
-    eta: Number | None = None,
-    tau: Number = QUARTER,
-    *,
-    epsilon: Number | None = None,
-    constants: Overrides | Constants | None = None,
-) -> Parameters:
-    """Every parameter at η, or at η = c_0 ε."""
-    constants, tau = derive_constants(constants), read_tau(tau)
-    values: dict[str, Value] = {**constants.values, "tau": enclose(tau)}
-    values["eta"] = enclose(read_accuracy(eta, epsilon, constants))
-    found = {}
-    for name, (lemma, formula) in DEFINITIONS.items():
-        values[name] = values[name] if name in values else formula.evaluate(values)
-        found[name] = Parameter(name, lemma, formula, Huge.of(values[name]) if name == "Gamma" else values[name])
-    return Parameters(constants, tau, found)
+def supposition(name: str, given: object) -> str:
+    return f"what if: {REPLACEABLE[name].supposes.format(given)}"
 
 
-def read_accuracy(eta: Number | None, epsilon: Number | None, constants: Constants) -> Fraction:
-    """η, given either itself or ε."""
-    if (eta is None) == (epsilon is None):
-        raise InputError("accuracy: exactly one of eta and epsilon is needed; give one, such as --epsilon 0.01")
-    if eta is not None:
-        value = read_number(eta, "eta")
-        if not LEAST_ETA <= value <= QUARTER:
-            raise InputError(f"eta: {short_text(value)} is out of range; choose η from 1e-20 to 1/4")
-        return value
-    value, ratio, most = read_number(epsilon, "epsilon"), constants["c_0"].value, constants["epsilon_0"].value
-    if ratio.exact is None:
-        raise InputError(f"c_0: {ratio} is not a fraction, and η = c_0 ε must be one; round c_0 down")
-    if most.surely_below(value) or not LEAST_ETA <= ratio.exact * value <= QUARTER:
-        raise InputError(
-            f"epsilon: {short_text(value)} is out of range; choose ε up to ε_0 = {most}, "
-            f"with η = {ratio} ε from 1e-20 to 1/4"
-        )
-    return ratio.exact * value
+def read_replacement(name: str, given: "Formula | Real", constants: Collection[str]) -> Formula:
+    """A user's number or formula for a parameter."""
+    formula = Formula(given if isinstance(given, str | Formula) else fraction_text(read_number(given, name)), name)
+    formula.require_known(["eta", *REPLACEABLE[name].uses.split(), *constants])
+    return formula
+
+
+def formulas_under(overridden: Collection[str], replaced: Mapping[str, Formula]) -> dict[str, Formula]:
+    """Every parameter's formula. A replaced exponent carries on to the next, unless that one's constant is fixed."""
+    changed = {name: formula.inside(REPLACEABLE[name].used_as) for name, formula in replaced.items()}
+    if "A" in changed:
+        changed.setdefault("Gamma", GAMMA_FROM_A)
+    if "a" in changed and "C_loc" not in overridden:
+        # The witness runs the matching rule at a finer accuracy, and filters its edges.
+        changed.setdefault("a_hat", changed["a"].inside("{} + 2", eta="eta/(4*(1 + c_lca))"))
+    if "a_hat" in changed and "C_4" not in overridden:
+        changed.setdefault("A", A_FROM_WITNESS)
+    if not LOSS_CONSTANTS.isdisjoint(overridden):
+        changed["loss"] = LOSS_WITH_OVERRIDES
+    return {name: changed.get(name, formula) for name, (_, formula) in DEFINITIONS.items()}
+
+
+def require_exponent(name: str, value: Enclosure) -> Enclosure:
+    if value.low < 0 or not value.fits_float:
+        raise InputError(f"{name}: {value.text(4)} is out of range; choose an exponent from 0 to 1e300")
+    return value
 
 
 def total_loss(eta: Real) -> Enclosure:
-    """The share of Z that the whole proof may lose, for 0 < η ≤ 1/4. It is 10 η + O(η²)."""
+    """The share of the benchmark that the whole proof may lose. It is 10 η + O(η²).
+
+    Parameters
+    ----------
+    eta
+        The accuracy η, from 0 to 1/4.
+
+    Returns
+    -------
+    Enclosure
+        The loss, with the paper's own lemmas.
+    """
     eta = enclose(eta, "eta")
     if eta.surely_below(0) or enclose(QUARTER).surely_below(eta):
         raise InputError(f"eta: {eta.text(4)} is out of range; choose η from 0 to 1/4")
     return formula_of("loss").enclose({"eta": eta})
+
+
+# Import paths that the manual has offered.
+__getattr__ = lazy_names(__name__, {"bounds.constants": "parameters_at", "bounds.parameters": "Parameter Parameters"})

@@ -14,7 +14,7 @@ from mpmath import libmp
 
 from bounds.exponential import Ends, widened
 from bounds.ordered import Ordered
-from bounds.quantity import Enclosed, Exact, Interval, Sampled
+from bounds.quantity import Enclosed, Exact, Sampled, Span
 from bounds.rational import Number, as_fraction, binary_ends, fraction_text, read_number
 from bounds.runtime.errors import InputError
 from bounds.verdict import UndecidedError as UndecidedError
@@ -29,7 +29,7 @@ MOST_EXPONENT_BITS = 128
 Real: TypeAlias = "Enclosure | Exact | Enclosed | Fraction | int | float | str"
 
 
-class Rigorous(Ordered):
+class HighPrecision(Ordered):
     """What `Enclosure` and `Huge` share."""
 
     __slots__ = ()
@@ -72,8 +72,30 @@ class Rigorous(Ordered):
         return str(self)
 
 
-class Enclosure(Rigorous):
-    """A real number, exact or enclosed. Build one with `enclose`; `exact` is its fraction, or None."""
+def _enclosing(operation: Callable[[Any, Any], Any]) -> tuple[Callable[[Any, Any], "Enclosure"], ...]:
+    return lambda self, other: operation(enclose(self), other), lambda self, other: operation(other, enclose(self))
+
+
+class Computed(HighPrecision):
+    """A number whose arithmetic is that of its enclosure."""
+
+    __slots__ = ()
+
+    __add__, __radd__ = _enclosing(add)
+    __sub__, __rsub__ = _enclosing(sub)
+    __mul__, __rmul__ = _enclosing(mul)
+    __truediv__, __rtruediv__ = _enclosing(truediv)
+    __pow__, __rpow__ = _enclosing(pow)
+
+    def __neg__(self) -> "Enclosure":
+        return -enclose(self)
+
+
+class Enclosure(HighPrecision):
+    """A real number, exact or enclosed. Build one with `enclose`; `exact` is its fraction, or None.
+
+    A comparison is true only if it is proved, false only if it is refuted, and else raises `UndecidedError`.
+    """
 
     __slots__ = ("_ends", "exact")
 
@@ -113,9 +135,9 @@ class Enclosure(Rigorous):
     def quantity(self) -> Exact | Enclosed:
         return Enclosed(self.low, self.high) if self.exact is None else Exact(self.exact)
 
-    def interval(self, confidence: Number = 0.95) -> Interval:
+    def interval(self, confidence: Number = 0.95) -> Span:
         """The bounds as floats, which hold at any confidence."""
-        return Interval(self.low, self.high)
+        return Span(self.low, self.high)
 
     def to_json(self) -> dict[str, object]:
         return self.quantity.to_json() if self.fits_float else {"kind": self.kind, "value": None, "text": str(self)}
@@ -124,7 +146,7 @@ class Enclosure(Rigorous):
         return self.value
 
     def _signs(self, other: Any) -> tuple[int, int]:
-        if isinstance(other, Rigorous) and not isinstance(other, Enclosure):
+        if isinstance(other, HighPrecision) and not isinstance(other, Enclosure):
             least, greatest = other._signs(self)
             return -greatest, -least
         other = enclose(other)
@@ -261,7 +283,7 @@ class Enclosure(Rigorous):
         return rf"\left[{ends}\right]" if "," in ends else rf"{{\approx}}\,{ends}"
 
 
-def enclose(number: "Real | Rigorous", place: str = "number") -> Enclosure:
+def enclose(number: "Real | HighPrecision", place: str = "number") -> Enclosure:
     """Turn any number into an enclosure.
 
     Parameters
@@ -286,7 +308,7 @@ def enclose(number: "Real | Rigorous", place: str = "number") -> Enclosure:
         return number
     if type(number) is int and number.bit_length() <= BITS:
         return Enclosure((libmp.from_int(number),) * 2, Fraction(number))
-    if isinstance(number, Rigorous):
+    if isinstance(number, HighPrecision):
         # A `Huge`. Its text is rounded, and must not be read back as exact.
         if (plain := number._as_enclosure()) is None:
             raise InputError(f"{place}: {number} has too many digits for arithmetic; use its logarithm, .ln")

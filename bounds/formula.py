@@ -1,15 +1,15 @@
 """Formulas written as text: parsed against a short whitelist, never executed, and evaluated with enclosures."""
 
 import ast
-import operator
 import re
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from bounds.enclosure import LN10, ONE, ZERO, E, Enclosure, Real, between, enclose, largest, smallest
+from bounds.formula_tree import ARITHMETIC, Call, Subformula
 from bounds.huge import Huge
 from bounds.rational import read_number
 from bounds.runtime.errors import InputError, quoted
@@ -20,12 +20,11 @@ LN2 = enclose(2).log()
 # More than twice e^−700.
 NEGLIGIBLE = enclose(2) ** -1000
 
-Value = Enclosure | Huge
+Magnitude = Enclosure | Huge
 
 SPELLINGS = str.maketrans({"η": "eta", "τ": "tau", "ε": "epsilon", "Λ": "D", "−": "-", "·": "*", "×": "*", "^": "**"})
 OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 FUNCTIONS = ("ln", "log", "log2", "log10", "exp", "sqrt", "ceil", "floor", "min", "max")
-ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "^": operator.pow}
 PLAIN: dict[str, Callable[..., Enclosure]] = {
     **ARITHMETIC,
     "ln": Enclosure.log,
@@ -39,22 +38,30 @@ PLAIN: dict[str, Callable[..., Enclosure]] = {
 }
 
 
-class Call(NamedTuple):
-    function: str
-    arguments: tuple["Node", ...]
-
-
-Node = Call | Enclosure | str
-
-
 class Formula:
-    """Arithmetic on named numbers, such as `eta^-2 * ln(e/eta)`. Logarithms are natural, and 0.1 is 1/10."""
+    """Arithmetic on named numbers, such as `eta^-2 * ln(e/eta)`. Logarithms are natural, and 0.1 is 1/10.
+
+    Parameters
+    ----------
+    text
+        Up to 200 characters. It is parsed, never executed.
+    place
+        What an error message calls the formula.
+
+    Examples
+    --------
+    >>> Formula("log2(1/eta)").evaluate({"eta": "1/8"})
+    3
+    """
 
     def __init__(self, text: object, place: str = "formula") -> None:
         self.text, self.place = " ".join(str(text).split()), place
-        self._source = self.text.translate(SPELLINGS)
         if len(self.text) > MOST_CHARACTERS:
             raise self._error(f"has over {MOST_CHARACTERS} characters; shorten it")
+        self._parse()
+
+    def _parse(self) -> None:
+        self._source = self.text.translate(SPELLINGS)
         if not re.fullmatch(r"[\w .+\-*/(),]+", self._source, re.ASCII):
             raise self._not_arithmetic()
         try:
@@ -65,12 +72,27 @@ class Formula:
             raise self._not_arithmetic() from None
         self.names = tuple(dict.fromkeys(name for name in _names(self._tree) if name != "e"))
 
-    def evaluate(self, values: Mapping[str, "Huge | Real"] = {}) -> Value:
-        """An `Enclosure`, or a `Huge` where even the exponent is too long."""
+    def inside(self, template: str, **names: str) -> "Formula":
+        """This formula at the `{}` of a template, with formulas put in for some of its names."""
+        text = self.text
+        for name, formula in names.items():
+            text = re.sub(rf"\b{name}\b", f"({formula})", text.translate(SPELLINGS).replace("**", "^"))
+        # Not through `__init__`: the limit on length is for what the user typed.
+        built = object.__new__(Formula)
+        built.text, built.place = template.format(text), self.place
+        built._parse()
+        return built
+
+    def require_known(self, known: Collection[str]) -> None:
+        """Refuse a formula that uses any other name."""
         for name in self.names:
-            if name not in values:
-                remedy = f"use only {', '.join(values)}" if values else "use numbers only"
+            if name not in known:
+                remedy = f"use only {', '.join(known)}" if known else "use numbers only"
                 raise self._error(f"uses {quoted(name)}, which is not known here; {remedy}")
+
+    def evaluate(self, values: Mapping[str, "Huge | Real"] = {}) -> Magnitude:
+        """An `Enclosure`, or a `Huge` where even the exponent is too long."""
+        self.require_known(values)
         try:
             return _evaluate(self._tree, values)
         except OverflowError:
@@ -106,7 +128,7 @@ class Formula:
     def __repr__(self) -> str:
         return f"Formula({self.text!r})"
 
-    def _read(self, node: ast.expr) -> Node:
+    def _read(self, node: ast.expr) -> Subformula:
         match node:
             case ast.Constant(value=int() | float()):
                 mantissa, _, exponent = self._source[node.col_offset : node.end_col_offset].lower().partition("e")
@@ -146,7 +168,7 @@ def read_formula(given: "Formula | Huge | Real", place: str) -> Formula | Huge:
     return Huge.of(number)
 
 
-def _names(node: Node) -> Iterator[str]:
+def _names(node: Subformula) -> Iterator[str]:
     if isinstance(node, str):
         yield node
     elif isinstance(node, Call):
@@ -154,7 +176,7 @@ def _names(node: Node) -> Iterator[str]:
             yield from _names(argument)
 
 
-def _evaluate(node: Node, values: Mapping[str, "Huge | Real"]) -> Value:
+def _evaluate(node: Subformula, values: Mapping[str, "Huge | Real"]) -> Magnitude:
     if isinstance(node, Enclosure):
         return node
     if isinstance(node, str):
@@ -169,12 +191,12 @@ def _evaluate(node: Node, values: Mapping[str, "Huge | Real"]) -> Value:
     return _simplest(_in_logs(node.function, arguments))
 
 
-def _simplest(value: Value) -> Value:
+def _simplest(value: Magnitude) -> Magnitude:
     plain = value.plain if isinstance(value, Huge) else value
     return value if plain is None else plain
 
 
-def _in_logs(function: str, arguments: list[Value]) -> Value:
+def _in_logs(function: str, arguments: list[Magnitude]) -> Magnitude:
     """One operation whose result, or one of whose arguments, is known only by its logarithm."""
     first, last = arguments[0], arguments[-1]
     if function in ("exp", "^"):
@@ -195,7 +217,7 @@ def _in_logs(function: str, arguments: list[Value]) -> Value:
     return logs[0] / {"ln": ONE, "log2": LN2, "log10": LN10}[function]
 
 
-def _sum_in_logs(one: Value, other: Value, *, subtract: bool) -> Value:
+def _sum_in_logs(one: Magnitude, other: Magnitude, *, subtract: bool) -> Magnitude:
     """Beside a number with 2^64 digits, a smaller term changes the logarithm by at most ln 2."""
     # A vanishing term is simply rounded.
     one, other = (

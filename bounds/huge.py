@@ -1,23 +1,25 @@
 """Positive numbers with more digits than can be stored, known by an enclosure of their logarithm."""
 
 import math
-import operator
-from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from bounds.enclosure import LN10, Enclosure, Real, Rigorous, enclose, scientific_latex
+from bounds.enclosure import LN10, Computed, Enclosure, HighPrecision, Real, enclose, scientific_latex
 
 # While |ln x| is below this, x itself is at hand too.
 MOST_PLAIN_LOG = enclose(2**64)
 
 
-def _on_plain(operation: Callable[[Any, Any], Any]) -> tuple[Callable[[Any, Any], Enclosure], ...]:
-    return lambda self, other: operation(enclose(self), other), lambda self, other: operation(other, enclose(self))
+class Huge(Computed):
+    """A positive number, however large or small. It compares like an `Enclosure`, and computes as its `plain`.
 
-
-class Huge(Rigorous):
-    """A positive number, however large or small. It compares like an `Enclosure`, and computes as its `plain`."""
+    Parameters
+    ----------
+    ln
+        Its natural logarithm. `Huge.of` takes the number itself.
+    plain
+        The number, where it is at hand.
+    """
 
     __slots__ = ("_plain", "ln")
 
@@ -46,15 +48,6 @@ class Huge(Rigorous):
         plain = self.plain
         return (math.inf if self.ln.low > 0 else 0.0) if plain is None else plain.value
 
-    __add__, __radd__ = _on_plain(operator.add)
-    __sub__, __rsub__ = _on_plain(operator.sub)
-    __mul__, __rmul__ = _on_plain(operator.mul)
-    __truediv__, __rtruediv__ = _on_plain(operator.truediv)
-    __pow__, __rpow__ = _on_plain(operator.pow)
-
-    def __neg__(self) -> Enclosure:
-        return -enclose(self)
-
     def __abs__(self) -> "Huge":
         return self
 
@@ -77,6 +70,7 @@ class Huge(Rigorous):
         return self.plain
 
     def _signs(self, other: Any) -> tuple[int, int]:
+        other = other.value if isinstance(other, NamedNumber) else other
         if not isinstance(other, Huge):
             other = enclose(other)
             if (plain := self.plain) is not None:
@@ -121,3 +115,26 @@ class Huge(Rigorous):
             return plain.latex()
         top = top if "," in top else scientific_latex(top)
         return r"{\approx}\," + "".join(f"10^{{{sign}" for sign in signs) + top + "}" * len(signs)
+
+
+class NamedNumber(Computed):
+    """A constant or parameter, which compares and computes as its `value`."""
+
+    value: Enclosure | Huge
+    __hash__ = object.__hash__
+
+    @property
+    def exact(self) -> Fraction | None:
+        return self.value.exact
+
+    def _as_enclosure(self) -> Enclosure | None:
+        return self.value._as_enclosure() if isinstance(self.value, Huge) else self.value
+
+    def _signs(self, other: Any) -> tuple[int, int]:
+        return (0, 0) if other is self else self.value._signs(other)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __abs__(self) -> HighPrecision:
+        return abs(self.value)

@@ -5,19 +5,18 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from bounds.constants import Constants, Overrides, derive_constants
-from bounds.definitions import K_EPSILON, LEAST_ETA, total_loss
-from bounds.descent import Descent, WhatIf
+from bounds.definitions import K_EPSILON, LEAST_ETA, QUARTER
 from bounds.enclosure import Enclosure, Real, enclose
 from bounds.formula import Formula, read_formula
 from bounds.huge import Huge
-from bounds.parameters import QUARTER
+from bounds.recursion import Descent, WhatIf
 from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress, silent
 from bounds.verdict import Verdict
 
 # 1/η and 1/ε are searched in steps of 1/GRID.
 GRID = 10**6
-# A what-if for Γ walks every rung at every step of the search.
+# A what-if for Γ or Λ walks every rung at every step of the search.
 LEAST_ETA_WITH_GAMMA = Fraction(1, 1000)
 
 
@@ -27,6 +26,7 @@ class Guarantee:
 
     `theorem_epsilon` is the least ε with k_ε ≤ k, and `least_k` the size from which the proof says anything.
     If `at_limit`, the search stopped at the smallest η that it can evaluate, and more may be true.
+    `before` is the paper's own guarantee at this k, and None if nothing was overridden or supposed.
     """
 
     k: Huge
@@ -37,15 +37,21 @@ class Guarantee:
     at_limit: bool
     constants: Constants = field(repr=False)
     what_if: WhatIf = field(repr=False)
+    before: "Guarantee | None" = field(default=None, repr=False)
 
     @property
     def proved(self) -> bool:
-        """Whether `epsilon` rests only on the paper's proof and its two imported theorems."""
-        return self.epsilon is not None and self.constants.admitted and not self.what_if.supposed
+        """Whether `epsilon` rests only on the paper's proof and on what `assumed` lists, with no what-if."""
+        return self.epsilon is not None and not self.hypothetical
+
+    @property
+    def hypothetical(self) -> bool:
+        """Whether the result supposes more than the paper proves."""
+        return not self.constants.admitted or bool(self.what_if.supposed)
 
     @property
     def assumed(self) -> tuple[str, ...]:
-        return (*self.constants.assumed, *self.what_if.supposed)
+        return tuple(dict.fromkeys((*self.constants.assumed, *self.what_if.supposed)))
 
     def to_json(self) -> dict[str, object]:
         known = {"epsilon": self.epsilon, "eta": self.eta, "theorem_epsilon": self.theorem_epsilon}
@@ -55,6 +61,8 @@ class Guarantee:
             "least_k": self.least_k.to_json(),
             "at_limit": self.at_limit,
             "proved": self.proved,
+            "hypothetical": self.hypothetical,
+            "before": self.before and self.before.to_json(),
             "assumed": list(self.assumed),
         }
 
@@ -66,8 +74,22 @@ def guarantee_at(
     what_if: WhatIf | None = None,
     progress: Progress = silent,
 ) -> Guarantee:
-    """The least loss that the proof gives at menu size k, which may be a formula such as `10^10^400`."""
-    constants, what_if, given = derive_constants(constants), what_if or WhatIf(), read_formula(k, "k")
+    """The least loss that the proof gives at a menu size.
+
+    Parameters
+    ----------
+    k
+        The menu size, which may be a formula such as `10^10^400`.
+    constants, what_if, progress
+        As for `build_ladder`.
+
+    Returns
+    -------
+    Guarantee
+        The loss `epsilon`, or None if no loss below 1 follows.
+    """
+    constants, given = derive_constants(constants), read_formula(k, "k")
+    what_if = (what_if or WhatIf()).joined(constants)
     size = given if isinstance(given, Huge) else given.positive()
     if size.ln.high < 0:
         raise InputError(f"k: {size} is out of range; choose a menu size of at least 1")
@@ -85,22 +107,23 @@ def guarantee_at(
     def theorem_reaches(epsilon: Fraction) -> bool:
         return Verdict.of_comparison(lambda: K_EPSILON.positive({**constants.values, "epsilon": epsilon}) <= size).holds
 
-    vacuous = _least(lambda eta: total_loss(eta) >= 1, QUARTER, LEAST_ETA)
-    assert vacuous is not None
-    useful = _next_below(vacuous)
-    limit = LEAST_ETA if what_if.gamma is None else LEAST_ETA_WITH_GAMMA
+    vacuous = _least(lambda eta: not constants.loss(eta).surely_below(1), QUARTER, LEAST_ETA)
+    useful = QUARTER if vacuous is None else _next_below(vacuous)
+    limit = LEAST_ETA_WITH_GAMMA if Descent(useful, constants, what_if).stepwise else LEAST_ETA
+    changed = constants.overrides or constants.replaced or what_if.supposed
     eta = _least(reaches, useful, limit, progress)
     epsilon_0 = constants["epsilon_0"].value
     theorem = _least(theorem_reaches, epsilon_0.exact or Fraction(epsilon_0.low), LEAST_ETA)
     return Guarantee(
         k=size,
-        epsilon=None if eta is None else total_loss(eta),
+        epsilon=None if eta is None else constants.loss(eta),
         eta=eta,
         theorem_epsilon=None if theorem is None else enclose(theorem),
         least_k=Descent(useful, constants, what_if).k,
         at_limit=eta is not None and (eta == limit or _next_below(eta) in refused),
         constants=constants,
         what_if=what_if,
+        before=guarantee_at(size, progress=progress) if changed else None,
     )
 
 

@@ -4,16 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice, pairwise
+from typing import NamedTuple
 
 from bounds.constants import Constants, Overrides, derive_constants
-from bounds.definitions import K_EPSILON, total_loss
-from bounds.descent import MOST_RUNGS_WALKED, Descent, WhatIf, ceiling
+from bounds.definitions import K_EPSILON
 from bounds.enclosure import Enclosure, enclose
 from bounds.formula import LN2
 from bounds.huge import Huge
 from bounds.rational import Number
+from bounds.recursion import MOST_RUNGS_WALKED, Descent, WhatIf, ceiling
+from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress, silent
 from bounds.verdict import Finding, Verdict
+
+# The id of the check that the ladder's k is within the one that this theorem states.
+SIZE_CHECK = "thm:status-product"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +46,19 @@ class Level:
         return document
 
 
+class Unchanged(NamedTuple):
+    """The k and the loss of the paper's own proof, at the same ε, or at the same η if that was given."""
+
+    k: Huge
+    loss: Enclosure
+
+
 @dataclass(frozen=True, eq=False)
 class Ladder:
     """`k` is ⌈1/ρ_m⌉. `epsilon` is η/c_0 and `k_epsilon` the theorem's size for it; both are None past ε_0.
 
     `levels` has every j from 0 to m, except that past 20,000 rungs it jumps to the last two.
+    `before` is what the paper gives without the overrides and what-ifs, and None if there are none.
     """
 
     eta: Fraction
@@ -60,6 +73,7 @@ class Ladder:
     checks: tuple[Finding, ...] = field(repr=False)
     constants: Constants = field(repr=False)
     what_if: WhatIf = field(repr=False)
+    before: Unchanged | None = field(default=None, repr=False)
 
     @property
     def log10_log10_k(self) -> Enclosure:
@@ -72,12 +86,17 @@ class Ladder:
 
     @property
     def proved(self) -> bool:
-        """Whether the paper's proof, with its two imported theorems, gives `loss` at `k`."""
-        return self.constants.admitted and not self.what_if.supposed and all(c.verdict.holds for c in self.checks)
+        """Whether the paper's proof, with what `assumed` lists and no what-if, gives `loss` at `k`."""
+        return not self.hypothetical and all(self.checks)
+
+    @property
+    def hypothetical(self) -> bool:
+        """Whether the result supposes more than the paper proves."""
+        return not self.constants.admitted or bool(self.what_if.supposed)
 
     @property
     def assumed(self) -> tuple[str, ...]:
-        return (*self.constants.assumed, *self.what_if.supposed)
+        return tuple(dict.fromkeys((*self.constants.assumed, *self.what_if.supposed)))
 
     def to_json(self) -> dict[str, object]:
         return {
@@ -91,6 +110,8 @@ class Ladder:
             "k": self.k.to_json(),
             "k_epsilon": None if self.k_epsilon is None else self.k_epsilon.to_json(),
             "proved": self.proved,
+            "hypothetical": self.hypothetical,
+            "before": self.before and {name: each.to_json() for name, each in self.before._asdict().items()},
             "checks": [each.to_json() for each in self.checks],
             "assumed": list(self.assumed),
             "constants": {each.name: each.value.to_json() for each in self.constants},
@@ -106,20 +127,37 @@ def build_ladder(
     what_if: WhatIf | None = None,
     progress: Progress = silent,
 ) -> Ladder:
-    """The ladder at η, or at η = c_0 ε."""
-    constants, what_if = derive_constants(constants), what_if or WhatIf()
-    descent = Descent.of(eta, epsilon, constants, what_if)
-    levels = _levels(descent, progress)
-    k, loss, target = ceiling(levels[-1].inverse), total_loss(descent.eta), descent.eta / constants["c_0"].value
+    """Walk down the thresholds of the paper's proof to the menu size that it needs.
+
+    Parameters
+    ----------
+    eta, epsilon
+        Exactly one: the accuracy η, or the loss ε, for which η = c_0 ε.
+    constants
+        Overrides, as for `derive_constants`.
+    what_if
+        Bounds to suppose in place of the paper's.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Ladder
+        The menu size `k`, the `loss` at that size, every rung, and the checks on them.
+    """
+    constants = derive_constants(constants)
+    descent = Descent.of(eta, epsilon, constants, what_if or WhatIf())
+    levels, what_if = _levels(descent, progress), descent.what_if
+    k, loss, target = ceiling(levels[-1].inverse), constants.loss(descent.eta), descent.eta / constants["c_0"].value
     checks = [] if what_if.gamma is not None else _rung_checks(levels)
     k_epsilon = None
     if in_range := not constants["epsilon_0"].value.surely_below(target):
         k_epsilon = K_EPSILON.positive({**constants.values, "epsilon": target})
         evidence = f"loss = {loss.decimal(6)}, ε = {target.text(6)}"
         checks.append(Finding("sec:thresholds", "loss(η) ≤ ε", Verdict.of_comparison(lambda: loss <= target), evidence))
-        if not what_if.supposed:
-            verdict, evidence = Verdict.of_comparison(lambda: k <= k_epsilon), f"{k.text(6)} and {k_epsilon.text(6)}"
-            checks.append(Finding("thm:status-product", "⌈1/ρ_m⌉ ≤ k_ε", verdict, evidence))
+        if not what_if.supposed and not constants.replaced:
+            evidence = f"{k.text(6)} and {k_epsilon.text(6)}; this compares two sizes, and does not prove the theorem"
+            checks.append(Finding(SIZE_CHECK, "⌈1/ρ_m⌉ ≤ k_ε", Verdict.of_comparison(lambda: k <= k_epsilon), evidence))
     return Ladder(
         eta=descent.eta,
         epsilon=target if in_range else None,
@@ -133,7 +171,17 @@ def build_ladder(
         checks=tuple(checks),
         constants=constants,
         what_if=what_if,
+        before=_unchanged(eta, epsilon) if constants.overrides or constants.replaced or what_if.supposed else None,
     )
+
+
+def _unchanged(eta: Number | None, epsilon: Number | None) -> Unchanged | None:
+    try:
+        descent = Descent.of(eta, epsilon, derive_constants(), WhatIf())
+    except InputError:
+        # Only an override admits this ε.
+        return None
+    return Unchanged(descent.k, descent.constants.loss(descent.eta))
 
 
 def _levels(descent: Descent, progress: Progress) -> list[Level]:

@@ -24,7 +24,7 @@ MOST_WINDOWS = 2_000_000
 
 
 @dataclass(frozen=True)
-class Law:
+class HeadsLaw:
     """Pr[X = first + i] ≥ weights[i] / scale."""
 
     first: int
@@ -44,25 +44,25 @@ class Law:
         known = enclose(Fraction(sum(map(mul, self.weights, numerators)), self.scale * denominator))
         return between(known, known + enclose(most) * self.unexplained) if self.unexplained else known
 
-    def plus(self, other: "Law") -> "Law":
-        return Law(self.first + other.first, _convolve(self.weights, other.weights), self.scale * other.scale)
+    def plus(self, other: "HeadsLaw") -> "HeadsLaw":
+        return HeadsLaw(self.first + other.first, _convolve(self.weights, other.weights), self.scale * other.scale)
 
-    def minus(self, other: "Law") -> "Law":
-        negated = Law(-other.values[-1], other.weights[::-1], other.scale)
+    def minus(self, other: "HeadsLaw") -> "HeadsLaw":
+        negated = HeadsLaw(-other.values[-1], other.weights[::-1], other.scale)
         # Once one side is rounded, the other's long digits buy nothing.
         if rough := [law.scale for law in (self, other) if law.unexplained]:
             return self.rounded(max(rough)).plus(negated.rounded(max(rough)))
         return self.plus(negated)
 
-    def rounded(self, scale: int) -> "Law":
+    def rounded(self, scale: int) -> "HeadsLaw":
         weights = [weight * scale // self.scale for weight in self.weights]
         kept = [index for index, weight in enumerate(weights) if weight]
-        return Law(self.first + kept[0], tuple(weights[kept[0] : kept[-1] + 1]), scale)
+        return HeadsLaw(self.first + kept[0], tuple(weights[kept[0] : kept[-1] + 1]), scale)
 
 
-def heads(coins: Mapping[Fraction, int], what: str = "coins", progress: Progress = silent) -> Law:
+def heads(coins: Mapping[Fraction, int], what: str = "coins", progress: Progress = silent) -> HeadsLaw:
     """The law of the number of heads, given how many coins have each chance."""
-    sure = Law(coins.get(Fraction(1), 0), (1,), 1)
+    sure = HeadsLaw(coins.get(Fraction(1), 0), (1,), 1)
     coins = {chance: count for chance, count in coins.items() if 0 < chance < 1}
     digits = sum(count * math.log10(chance.denominator) for chance, count in coins.items())
     if digits <= MOST_EXACT_DIGITS and digits * sum(coins.values()) <= MOST_EXACT_WORK:
@@ -84,7 +84,7 @@ def heads(coins: Mapping[Fraction, int], what: str = "coins", progress: Progress
     return laws[0].plus(sure) if laws else sure
 
 
-def mean_minimum(one: Law, other: Law, most: int) -> Enclosure:
+def mean_minimum(one: HeadsLaw, other: HeadsLaw, most: int) -> Enclosure:
     """E min(X, Y) for independent X and Y, whose minimum lies in 0..most."""
     mass = [0, *accumulate(other.weights)]
     moment = [0, *accumulate(map(mul, other.weights, other.values))]
@@ -109,13 +109,13 @@ def _require_narrow(coins: Mapping[Fraction, int], what: str) -> None:
         )
 
 
-def _exact_binomial(count: int, chance: Fraction) -> Law:
+def _exact_binomial(count: int, chance: Fraction) -> HeadsLaw:
     yes, no = chance.numerator, chance.denominator - chance.numerator
     weights = accumulate(range(count), lambda last, x: last * (count - x) * yes // ((x + 1) * no), initial=no**count)
-    return Law(0, tuple(weights), chance.denominator**count)
+    return HeadsLaw(0, tuple(weights), chance.denominator**count)
 
 
-def _binomial(count: int, chance: Fraction, scale: int) -> Law:
+def _binomial(count: int, chance: Fraction, scale: int) -> HeadsLaw:
     """Walk out from the mode on both sides, then divide by an upper bound on the whole sum."""
     mode = math.floor((count + 1) * chance)
     yes, no = chance.numerator, chance.denominator - chance.numerator
@@ -124,7 +124,7 @@ def _binomial(count: int, chance: Fraction, scale: int) -> Law:
     # Terms fall away from the mode, so one that is n steps out has lost less than n to rounding, and
     # every term past the window is less than the window's length.
     total = sum(weights) + (count + 1) * (len(weights) + 1)
-    return Law(mode - len(left) + 1, tuple(weights), total).rounded(scale)
+    return HeadsLaw(mode - len(left) + 1, tuple(weights), total).rounded(scale)
 
 
 def _slope(count: int, start: int, yes: int, no: int, scale: int) -> list[int]:
@@ -150,3 +150,6 @@ def _convolve(one: tuple[int, ...], other: tuple[int, ...]) -> tuple[int, ...]:
     left, right = (decimal.Decimal("".join(str(each).zfill(width) for each in side)) for side in (one, other))
     product = str(exactly.multiply(left, right)).zfill(length * width)
     return tuple(int(product[start : start + width]) for start in range(0, len(product), width))
+
+
+Law = HeadsLaw

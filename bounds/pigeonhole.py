@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 
-from bounds.descent import ceiling
 from bounds.huge import Huge
 from bounds.ladder import Ladder
 from bounds.quantity import Exact, Quantity
 from bounds.rational import Number, read_number
+from bounds.recursion import ceiling
 from bounds.runtime.errors import InputError
 
 
@@ -41,7 +41,20 @@ class Band:
 
 
 def find_band(ladder: Ladder, z: Iterable[Number], x: Iterable[Number]) -> Band:
-    """`z` and `x` give each state-edge's conditional marginal and its mass, as `Marginals` does."""
+    """Find the first band of a ladder that holds little of an instance's benchmark.
+
+    Parameters
+    ----------
+    ladder
+        The result of `build_ladder`.
+    z, x
+        Each state-edge's conditional marginal and its mass, as `Marginals` gives them.
+
+    Returns
+    -------
+    Band
+        The band, its thresholds, and the k that suffices on this instance.
+    """
     chances, masses = [read_number(each, "z") for each in z], [read_number(each, "x") for each in x]
     if len(chances) != len(masses) or not all(0 <= each <= 1 for each in chances) or min(masses, default=0) < 0:
         raise InputError("marginals: they are out of range; give each state-edge one z from 0 to 1 and one x ≥ 0")

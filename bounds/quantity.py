@@ -58,9 +58,6 @@ class _Bounded(Ordered):
     __mul__, __rmul__ = _both_ways(operator.mul)
     __truediv__, __rtruediv__ = _both_ways(operator.truediv)
 
-    def __bool__(self) -> bool:
-        return True
-
     def __neg__(self) -> Any:
         return _combine(operator.sub, 0, self)
 
@@ -99,7 +96,7 @@ class Exact(_Bounded):
     def denominator(self) -> int:
         return self.exact.denominator
 
-    def interval(self, confidence: Number = 0.95) -> "Interval":
+    def interval(self, confidence: Number = 0.95) -> "Span":
         """The floats on either side of the number, which hold at any confidence."""
         return Enclosed.between(self.exact, self.exact).interval()
 
@@ -154,7 +151,7 @@ class Exact(_Bounded):
 numbers.Rational.register(Exact)
 
 
-class Interval(NamedTuple):
+class Span(NamedTuple):
     """Two bounds on a number. `x in interval` says whether x lies between them."""
 
     low: float
@@ -196,9 +193,9 @@ class Enclosed(_Bounded):
     def value(self) -> float:
         return (self.low + self.high) / 2
 
-    def interval(self, confidence: Number = 0.95) -> Interval:
+    def interval(self, confidence: Number = 0.95) -> Span:
         """The bounds, which hold at any confidence."""
-        return Interval(self.low, self.high)
+        return Span(self.low, self.high)
 
     def to_json(self) -> dict[str, object]:
         return {"kind": self.kind, "value": self.value, "low": self.low, "high": self.high}
@@ -268,7 +265,7 @@ class Sampled:
         """How far the true mean may lie from `value` on one given side, except with the chance `risk`."""
         return margin_of_error(self.se, self.blocks or self.samples, risk, self.jump)
 
-    def interval(self, confidence: Number = 0.95) -> Interval:
+    def interval(self, confidence: Number = 0.95) -> Span:
         """Bounds on the true mean, which allow for events too rare to have been seen.
 
         Parameters
@@ -278,13 +275,13 @@ class Sampled:
 
         Returns
         -------
-        Interval
+        Span
             The pair `low`, `high`.
         """
         if not 0 < (share := read_number(confidence, "confidence")) < 1:
             raise InputError(f"confidence: {short_text(share)} is out of range; give one between 0 and 1, like 0.95")
         margin = self.margin(float(1 - share) / 2)
-        return Interval(self.value - margin, self.value + margin)
+        return Span(self.value - margin, self.value + margin)
 
     def to_json(self) -> dict[str, object]:
         return {"kind": self.kind, "value": self.value, "se": self.se, "samples": self.samples}

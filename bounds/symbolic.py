@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from bounds.enclosure import Enclosure
-from bounds.formula import ARITHMETIC, Node
+from bounds.formula_tree import ARITHMETIC, Subformula
 
 FUNCTIONS = {
     **ARITHMETIC,
@@ -42,7 +42,7 @@ def symbol(name: str) -> Any:
     return sympy.Symbol(name, positive=True)
 
 
-def to_sympy(node: Node) -> Any:
+def to_sympy(node: Subformula) -> Any:
     if isinstance(node, Enclosure):
         return sympy.Rational(node.exact)
     if isinstance(node, str):

@@ -24,7 +24,7 @@ OUTER_TRIALS = 8
 
 
 @dataclass(frozen=True)
-class Part:
+class ReadCounts:
     """The most that one query did, and the mean count at the vertex that looked worst on pilot trials."""
 
     out_max: int
@@ -43,16 +43,17 @@ class Composition:
     """
 
     graph: Graph
-    inner: Part
-    direct: Part
-    composed: Part
+    inner: ReadCounts
+    direct: ReadCounts
+    composed: ReadCounts
     asks_out: int
     asks_in: float
     finding: Finding
 
     def to_json(self) -> dict[str, object]:
         parts = {name: getattr(self, name).to_json() for name in ("inner", "direct", "composed")}
-        return {**parts, "asks_out": self.asks_out, "asks_in": self.asks_in, "claims": [self.finding.to_json()]}
+        asks = {"asks_out": self.asks_out, "asks_in": self.asks_in}
+        return {**parts, **asks, "read_as": self.graph.read_as, "claims": [self.finding.to_json()]}
 
 
 def _counts(sets: Iterable[Iterable[int]], vertices: int) -> Counts:
@@ -95,7 +96,9 @@ def profile_composition(
             into[trial] += counts[:, 1] / OUTER_TRIALS
         progress("running the queries", trial + 1, pilots + trials)
     worst, means = into[:pilots].sum(axis=0).argmax(axis=1), into.mean(axis=0).max(axis=1)
-    below, _, direct, composed = (Part(int(most[row]), mean_of(into[pilots:, row, worst[row]])) for row in range(4))
+    below, _, direct, composed = (
+        ReadCounts(int(most[row]), mean_of(into[pilots:, row, worst[row]])) for row in range(4)
+    )
     asks_out, asks_in = int(most[1]), float(into[:, 1].max())
     # The lemma holds for the dictionaries that were drawn as it does for all, so no error is allowed for.
     bound = (asks_out * below.out_max + direct.out_max, asks_in * means[0] + means[2])

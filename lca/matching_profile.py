@@ -16,7 +16,7 @@ from lca.marks import dictionary_key
 from lca.matching_reads import Tracer
 from lca.optimum import best_weight
 from lca.parameters import MatchingParameters
-from lca.profiles import QueryProfile, Trial, choose_watched, sampled_profile
+from lca.profiles import QueryProfile, QueryRun, choose_watched, sampled_profile
 from lca.reads import MOST_WATCHED, Reads
 from lca.replay import matched_edges, perturbed_graph, require_domain
 from lca.tally import LOOKS, confidence, interval, trial_count
@@ -114,12 +114,12 @@ def measure_matching(
         dictionary = dictionary_key(each)
         return Tracer(graph, perturbed_graph(graph, parameters, dictionary), parameters.schedule, dictionary)
 
-    def run(each: int) -> Trial:
+    def run(each: int) -> QueryRun:
         tracer = replayed(each)
         mate, stages, _ = tracer.run
         weights.append(weight := float(graph.weights[matched_edges(graph, mate)].sum()))
         extras = {"weight": weight, "stages": len(stages), "dropped": sum(stage.dropped for stage in stages)}
-        return Trial(mate < 0, tracer.reads(watched), extras)
+        return QueryRun(mate < 0, tracer.reads(watched), extras)
 
     steps, overhead = _cost(replayed(seed))
     trials = trial_count(trials, steps + overhead, budget=TRIALS_BUDGET, fewest=4)

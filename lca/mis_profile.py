@@ -18,7 +18,7 @@ from lca.graph import Graph
 from lca.mis import by_vertex, hashed_ranks, mis_budget, mis_reads, replay_mis
 from lca.own_rules import wants_exact
 from lca.parameters import C_MIS, read_budget
-from lca.profiles import QueryProfile, Trial, choose_watched, exact_profile, sampled_profile
+from lca.profiles import QueryProfile, QueryRun, choose_watched, exact_profile, sampled_profile
 from lca.tally import Table, at_most, confidence, trial_count
 
 USUAL_EXACT_VERTICES = 8
@@ -68,7 +68,7 @@ class MisProfile:
         }
 
 
-def mis_trial(graph: Graph, ranks: Floats, budget: float, watched: Ints) -> Trial:
+def mis_trial(graph: Graph, ranks: Floats, budget: float, watched: Ints) -> QueryRun:
     greedy = replay_mis(graph, ranks)
     found = by_vertex(greedy, budget)
     reads = mis_reads(graph, greedy, budget, watched)
@@ -77,7 +77,7 @@ def mis_trial(graph: Graph, ranks: Floats, budget: float, watched: Ints) -> Tria
         "truncated": np.count_nonzero(found.calls > budget),
         "calls": np.minimum(found.calls, budget).sum() - graph.vertices,
     }
-    return Trial(found.selected, reads, extras)
+    return QueryRun(found.selected, reads, extras)
 
 
 def measure_mis(
@@ -94,7 +94,7 @@ def measure_mis(
     budget = enough if budget is None else read_whole(budget, "budget")
     calls, watched, size = read_budget(budget), choose_watched(graph, watch), graph.vertices
 
-    def every_order() -> Iterator[tuple[int, Trial]]:
+    def every_order() -> Iterator[tuple[int, QueryRun]]:
         orders = math.factorial(size)
         for done, order in enumerate(permutations(range(size)), 1):
             if done % 120 == 0:
@@ -112,7 +112,7 @@ def measure_mis(
         # A vertex of degree d is called at most 1 + d/2 times on average, and a call reads d + 1 vertices.
         cost = TRIAL_OVERHEAD + 20 * size + float(((graph.degrees + 1.0) * (graph.degrees + 2.0)).sum())
 
-        def run(each: int) -> Trial:
+        def run(each: int) -> QueryRun:
             return mis_trial(graph, hashed_ranks(graph, each), calls, watched)
 
         trials = trial_count(trials, cost, budget=TRIALS_BUDGET, fewest=8)

@@ -13,7 +13,7 @@ from bounds.runtime.progress import Progress, silent
 from lca.exhaustive import NotEnumerableError, every_dictionary
 from lca.graph import Graph
 from lca.oracle import Dictionary, Execution, Hashed, ProbeError, Rule, execute
-from lca.profiles import QueryProfile, Trial, choose_watched, exact_profile, sampled_profile
+from lca.profiles import QueryProfile, QueryRun, choose_watched, exact_profile, sampled_profile
 from lca.reads import Reads
 from lca.sources import GraphSource, load_graph
 from lca.tally import trial_count
@@ -56,7 +56,7 @@ def cost_of_a_trial(graph: Graph, rule: Rule, seed: int) -> float:
     return PROBE_COST * graph.vertices * float(np.mean([2 + len(each.reads) for each in first]))
 
 
-def _trial(graph: Graph, rule: Rule, output: Callable[[Any], Any], watched: Ints, dictionary: Dictionary) -> Trial:
+def _trial(graph: Graph, rule: Rule, output: Callable[[Any], Any], watched: Ints, dictionary: Dictionary) -> QueryRun:
     outputs = np.zeros(graph.vertices, bool)
 
     def run(root: int) -> Execution:
@@ -72,7 +72,7 @@ def _trial(graph: Graph, rule: Rule, output: Callable[[Any], Any], watched: Ints
 
     kept = {root: run(root) for root in watched.tolist()}
     executions = (kept.get(root) or run(root) for root in range(graph.vertices))
-    return Trial(outputs, reads_of(executions, list(kept.values()), graph.vertices), {})
+    return QueryRun(outputs, reads_of(executions, list(kept.values()), graph.vertices), {})
 
 
 def wants_exact(exact: bool | None, trials: int | None) -> bool:
@@ -99,7 +99,7 @@ def profile_rule(
     graph, seed = load_graph(graph, seed=seed), read_whole(seed, "seed", least=0)
     watched, cost = choose_watched(graph, watch), cost_of_a_trial(graph, rule, seed)
 
-    def run(dictionary: Dictionary) -> Trial:
+    def run(dictionary: Dictionary) -> QueryRun:
         return _trial(graph, rule, output, watched, dictionary)
 
     if wants_exact(exact, trials):

@@ -26,7 +26,7 @@ USEFUL_MARGIN = 1 / 8
 MOST_LISTED = 1000
 
 
-class Trial(NamedTuple):
+class QueryRun(NamedTuple):
     """Every query on one dictionary: the binary outputs X_u, what they read, and any further totals."""
 
     outputs: Flags
@@ -112,6 +112,7 @@ class QueryProfile:
             "out_distribution": [{"reads": size, "share": self.out_distribution[size].to_json()} for size in sizes],
             "in_queries": by_vertex if graph.vertices <= MOST_LISTED else None,
             "trials": self.trials,
+            "read_as": graph.read_as,
             "watched": len(self.watched),
             "graph": {"name": graph.name, **{key: getattr(graph, key) for key in ("vertices", "edges", "max_degree")}},
             "claims": [finding.to_json() for finding in self.findings],
@@ -129,7 +130,7 @@ def choose_watched(graph: Graph, watch: Iterable[int] | None) -> Ints:
     return np.sort(np.roll(order, -int(graph.component_sizes[order].argmax()))[:MOST_WATCHED])
 
 
-def _measures(graph: Graph, watched: Ints, trial: Trial) -> dict[str, Any]:
+def _measures(graph: Graph, watched: Ints, trial: QueryRun) -> dict[str, Any]:
     reads, outputs = trial.reads, trial.outputs[watched]
     return {
         **trial.extras,
@@ -173,7 +174,7 @@ def _assemble(
 
 
 def exact_profile(
-    graph: Graph, watched: Ints, outcomes: Iterable[tuple[int, Trial]]
+    graph: Graph, watched: Ints, outcomes: Iterable[tuple[int, QueryRun]]
 ) -> tuple[QueryProfile, dict[str, Table]]:
     """From every outcome (m, trial), which has the chance 1/m. The means of the extras come too."""
     means = exact_means((odds, _measures(graph, watched, trial)) for odds, trial in outcomes)
@@ -189,7 +190,13 @@ def trial_seed(seed: int, number: int) -> int:
 
 
 def sampled_profile(
-    graph: Graph, watched: Ints, run: Callable[[int], Trial], trials: int, seed: int, progress: Progress, parallel: bool
+    graph: Graph,
+    watched: Ints,
+    run: Callable[[int], QueryRun],
+    trials: int,
+    seed: int,
+    progress: Progress,
+    parallel: bool,
 ) -> tuple[QueryProfile, dict[str, Table]]:
     """From `run(seed)` on `trials` dictionaries, after half as many pilot trials that choose the worst cases."""
     pilots, outputs = (trials + 1) // 2, list[Flags]()

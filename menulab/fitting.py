@@ -18,9 +18,7 @@ from bounds.runtime.atomic import require_outputs, write_atomically
 from bounds.runtime.errors import InputError, TooLargeError, warn
 from bounds.runtime.progress import Progress
 from bounds.verdict import Verdict
-from menulab.loss_settings import MAX_K
-from menulab.losses import _read_confidence as read_confidence
-from menulab.losses import _read_share as read_share
+from menulab.loss_settings import MAX_K, read_confidence, read_share
 from menulab.progress_bar import reporting
 from menulab_base.reading.options import Columns
 

@@ -36,7 +36,9 @@ def profile_mis(
     """
     seed = read_whole(seed, "seed", least=0)
     with reporting(progress, READING) as report:
-        return measure_mis(load_graph(graph, seed=seed), zeta, budget, trials, exact, watch, seed, report)
+        return measure_mis(
+            load_graph(graph, seed=seed, progress=report), zeta, budget, trials, exact, watch, seed, report
+        )
 
 
 def profile_matching(
@@ -56,7 +58,7 @@ def profile_matching(
     """Profile the local weighted matching rule. The arguments are those of `menulab lca matching`."""
     seed = read_whole(seed, "seed", least=0)
     with reporting(progress, READING) as report:
-        scaled = at_most_one(load_graph(graph, seed=seed))
+        scaled = at_most_one(load_graph(graph, seed=seed, progress=report))
         parameters = matching_parameters(
             scaled.max_degree,
             eta=eta,

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from fractions import Fraction
 
 from arrivals.benchmarks import Benchmark
 from arrivals.instance import Instance, layout_of
 from arrivals.loss import Experiment, paper_sample_counts
 from arrivals.menu_rules import MenuRule
 from arrivals.sampling import sample_count
-from bounds.rational import read_whole
+from bounds.rational import Number, read_number, read_whole, short_text
 from bounds.runtime.errors import InputError, TooLargeError, look_up, quoted
 from bounds.runtime.progress import Progress
 
@@ -98,3 +99,15 @@ class Sampling:
 
 def read_threads(threads: int | None) -> int | None:
     return None if threads is None else read_whole(threads, "threads")
+
+
+def read_share(number: Number, place: str, example: str) -> Fraction:
+    if not 0 < (value := read_number(number, place)) < 1:
+        raise InputError(f"{place}: {short_text(value)} is out of range; give a share between 0 and 1, like {example}")
+    return value
+
+
+def read_confidence(number: Number) -> float:
+    if not Fraction(1, 2) <= (value := read_number(number, "confidence")) <= Fraction(999_999, 10**6):
+        raise InputError(f"confidence: {short_text(value)} is out of range; give one from 0.5 to 0.999999, like 95%")
+    return float(value)

@@ -3,22 +3,34 @@
 import os
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
+
+import numpy as np
 
 from arrivals.benchmarks import Benchmark
 from arrivals.enough import Enough, enough_for_target, enough_to_beat_ranking, exactly_enough
 from arrivals.hub_bounds import as_hub_instance
 from arrivals.instance import Instance, layout_of
-from arrivals.loss import Choice, Experiment
+from arrivals.loss import Experiment, SizedRule
 from arrivals.marginals import Marginals, benchmark_marginals, name_of
-from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule, Menus, build_menus, read_rule
+from arrivals.menu_rules import MAX_SIMULATIONS, Inclusion, MenuRule, Menus, build_menus, read_rule
 from arrivals.sources import Source, load
 from bounds.quantity import Exact, Quantity, Sampled
-from bounds.rational import Number, read_number, short_text
+from bounds.rational import Number
 from bounds.runtime.atomic import require_outputs
 from bounds.runtime.errors import InputError, TooLargeError, look_up, warn
 from bounds.runtime.progress import Progress
-from menulab.loss_settings import Rules, Sampling, Sizes, read_rules, read_sizes, read_threads
+from menulab.loss_settings import (
+    Rules,
+    Sampling,
+    Sizes,
+    read_confidence,
+    read_rules,
+    read_share,
+    read_sizes,
+    read_threads,
+)
 from menulab.progress_bar import reporting
 from menulab.spreadsheet import QUANTITY_COLUMNS, columns_of, write_csv
 
@@ -73,6 +85,7 @@ class LossReport:
 
     def to_json(self) -> dict[str, object]:
         return {
+            "read_as": self.instance.read_as,
             "full": self.full.to_json(),
             "rows": [row.to_json() for row in self.rows],
             "baselines": {} if self.ranking is None else {"ranking": self.ranking.to_json()},
@@ -102,24 +115,69 @@ def loss(
     arrivals: int | None = None,
     presence: Number | None = None,
     out: str | os.PathLike[str] | None = None,
+    plot: str | os.PathLike[str] | None = None,
     threads: int | None = None,
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> LossReport:
-    """1 − E ν(H)/E ν(G) for each k and rule, on the same profiles. The arguments are those of `menulab loss`."""
+    """Measure the share of matches that menus lose, 1 − E ν(H)/E ν(G), for each k and rule on the same profiles.
+
+    Parameters
+    ----------
+    source
+        An instance, a file, a frame or a family, as for `load`.
+    k
+        Menu sizes, such as 4, `[1, 2, 4]` or `"1-8"`. By default 1, 2, 4 and 8, or those that `target` tries.
+    rule
+        One or more of `varopt`, `sim`, `top` and `uniform`, or functions of your own.
+    benchmark
+        The matching rule whose marginals the menus follow. By default the instance's size decides.
+    samples, marginal_samples
+        How many profiles measure the loss, and how many others estimate the marginals.
+    exact
+        List every outcome instead of sampling.
+    protocol
+        `fresh`, or `paper` for the paper's sample counts, banks of menus and errors.
+    target, confidence
+        Find the smallest k whose loss is below `target`, with this confidence.
+    baseline
+        `ranking` compares with online RANKING.
+    arrivals, presence
+        How a type graph becomes an instance, as for `load`.
+    out, plot
+        A CSV file for the rows, and an SVG file for the loss against k.
+    threads
+        The most threads to use. The result does not depend on it.
+    seed
+        The source of all randomness.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    LossReport
+        A row for each rule and size, and `smallest_k` if there is a target.
+
+    Examples
+    --------
+    >>> loss("toy", 2, rule="uniform", exact=True, progress=False).rows[0].loss == Fraction(259, 6696)
+    True
+    """
     # Whatever can be refused is refused before the long work.
     sizes, rules = read_sizes(DEFAULT_SIZES if k is None else k), read_rules(rule)
     for each in rules:
         read_rule(each, sizes[-1])
     sampling, threads = Sampling(benchmark, protocol, samples, marginal_samples, exact, seed), read_threads(threads)
     goal, certainty = (
-        None if target is None else _read_share(target, "target", "0.01 or 1%"),
-        _read_confidence(confidence),
+        None if target is None else read_share(target, "target", "0.01 or 1%"),
+        read_confidence(confidence),
     )
     ranking = baseline is not None and look_up("baseline", baseline, {"ranking": True})
-    require_outputs(source, out)
+    if plot is not None and not os.fspath(plot).lower().endswith(".svg"):
+        raise InputError(f"{os.fspath(plot)}: the plot is written as SVG; end the name in .svg")
+    require_outputs(source, out, plot)
     with reporting(progress) as report:
-        instance = load(source, arrivals=arrivals, presence=presence)
+        instance = load(source, arrivals=arrivals, presence=presence, progress=report)
         _require_room(instance, len(sizes) * len(rules))
         experiment, count = sampling.set_up(instance, sizes[-1], len(sizes) * len(rules), threads, report)
         looks = sorted({min(FIRST_LOOK, count), count})
@@ -157,11 +215,15 @@ def loss(
         write_csv(
             Path(out), ("k", "rule", "loss", *QUANTITY_COLUMNS), ((r.k, r.rule, *columns_of(r.loss)) for r in rows)
         )
+    if plot is not None:
+        from menulab.plots.experiments import loss_curve, save_svg
+
+        save_svg(partial(loss_curve, result), Path(plot))
     return result
 
 
 def _measure(
-    experiment: Experiment, choices: list[Choice], samples: int, exact: bool, ranking: bool
+    experiment: Experiment, choices: list[SizedRule], samples: int, exact: bool, ranking: bool
 ) -> tuple[Quantity, tuple[LossRow, ...], Sampled | None]:
     measured = experiment.exact(choices) if exact else experiment.sampled(choices, samples, ranking=ranking)
     online = experiment.sampled(choices, samples, ranking=True) if exact and ranking else measured
@@ -178,18 +240,6 @@ def _measure(
         for index, (k, rule) in enumerate(choices)
     )
     return measured.full, tuple(rows), online.ranking
-
-
-def _read_share(number: Number, place: str, example: str) -> Fraction:
-    if not 0 < (value := read_number(number, place)) < 1:
-        raise InputError(f"{place}: {short_text(value)} is out of range; give a share between 0 and 1, like {example}")
-    return value
-
-
-def _read_confidence(number: Number) -> float:
-    if not Fraction(1, 2) <= (value := read_number(number, "confidence")) <= Fraction(999_999, 10**6):
-        raise InputError(f"confidence: {short_text(value)} is out of range; give one from 0.5 to 0.999999, like 95%")
-    return float(value)
 
 
 def _require_room(instance: Instance, rows: int) -> None:
@@ -213,9 +263,32 @@ class MenuExport:
         edges = zip(self.menus.instance.state_edges, self.marginals.z, self.menus.inclusion, strict=True)
         return [(*names, z, chance) for names, z, chance in edges]
 
+    @property
+    def inclusion(self) -> Inclusion:
+        """The chance that a state's menu has a resource, as ``inclusion[arrival, state, resource]``."""
+        return self.menus.inclusion
+
+    def menu(self, arrival: str, state: str, rng: np.random.Generator) -> list[str]:
+        """Draw a menu for one state of one arrival.
+
+        Parameters
+        ----------
+        arrival, state
+            Their names.
+        rng
+            The source of all randomness.
+
+        Returns
+        -------
+        list of str
+            At most k of the state's resources.
+        """
+        return self.menus.menu(arrival, state, rng)
+
     def to_json(self) -> dict[str, object]:
         total = self.marginals.total
         return {
+            "read_as": self.menus.instance.read_as,
             "k": self.menus.k,
             "rule": self.menus.rule,
             "benchmark": self.marginals.benchmark,
@@ -247,11 +320,26 @@ def menus(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> MenuExport:
-    """The menus that `loss` measures for the same arguments. With `out`, write them as CSV."""
+    """The menus that `loss` measures for the same arguments.
+
+    Parameters
+    ----------
+    source, benchmark, marginal_samples, arrivals, presence, seed, progress
+        As for `loss`.
+    k, rule
+        One menu size and one rule.
+    out
+        A CSV file, with a row for each state-edge.
+
+    Returns
+    -------
+    MenuExport
+        The chance that each menu has each resource, and a way to draw menus.
+    """
     k = read_rule(rule, k)
     require_outputs(source, out)
     with reporting(progress) as report:
-        instance = load(source, arrivals=arrivals, presence=presence)
+        instance = load(source, arrivals=arrivals, presence=presence, progress=report)
         marginals = benchmark_marginals(instance, benchmark, samples=marginal_samples, seed=seed, progress=report)
         result = MenuExport(marginals, build_menus(marginals, k, rule, progress=report))
         if out is not None:

@@ -1,15 +1,18 @@
 """`constants`, `ladder` and `hub`: the proof's numbers."""
 
 import math
+import os
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bounds import blame
 from bounds.constants import Constants, Overrides, derive_constants
-from bounds.descent import WhatIf
 from bounds.enclosure import Real
 from bounds.hubs import Chances, hub_instance
 from bounds.hubs_report import HubReport, report_on
@@ -19,7 +22,9 @@ from bounds.ladder import Ladder, build_ladder
 from bounds.pigeonhole import Band, find_band
 from bounds.quantity import Sampled
 from bounds.rational import Number, read_whole
-from bounds.runtime.errors import InputError
+from bounds.recursion import WhatIf
+from bounds.runtime.atomic import require_outputs
+from bounds.runtime.errors import InputError, quoted
 from bounds.runtime.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -32,19 +37,56 @@ SECONDS_WITHOUT_BAR = 0.5
 
 @dataclass(frozen=True, eq=False)
 class LadderReport(Ladder):
-    """A ladder, with an instance's pigeonhole band and the constants' contributions where those were asked for."""
+    """A ladder, with an instance's pigeonhole band and the ranking of lemmas where those were asked for."""
 
     band: Band | None = field(default=None, repr=False)
     contributions: blame.Contributions | None = field(default=None, repr=False)
+    read_as: str | None = field(default=None, repr=False)
 
     def to_json(self) -> dict[str, object]:
         extras = {"band": self.band, "contributions": self.contributions}
-        return {**{name: extra.to_json() for name, extra in extras.items() if extra}, **super().to_json()}
+        given = {name: extra.to_json() for name, extra in extras.items() if extra}
+        return {**given, "read_as": self.read_as, **super().to_json()}
 
 
-def constants(overrides: Overrides | None = None, /, **more: Real) -> Constants:
-    """Every constant of the proof. `constants(C_mis=10)` overrides one, and what depends on it follows."""
-    return derive_constants({**(overrides or {}), **more})
+def constants(
+    overrides: Overrides | None = None,
+    /,
+    *,
+    eta: Number | None = None,
+    epsilon: Number | None = None,
+    tau: Number | None = None,
+    constant: Overrides | None = None,
+    progress: Progress | bool = True,
+    **more: Real,
+) -> Constants:
+    """Derive the constants that the paper leaves unnamed.
+
+    Parameters
+    ----------
+    overrides, constant, **more
+        Values for any constants, as a mapping or as keywords such as `C_mis=10`. What depends on them follows. The
+        parameters `a`, `a_hat`, `A`, `D`, `m` and `Gamma` take a formula, such as `a="1/eta"`.
+    eta, epsilon, tau
+        Also evaluate the parameters at this η, or at η = c_0 ε, and at this τ, which is 1/4 by default.
+    progress
+        Taken as by every command. There is never a wait.
+
+    Returns
+    -------
+    Constants
+        Look each up by name. The parameters are in `.at`.
+
+    Examples
+    --------
+    >>> found = constants(C_corr=2, eta=0.1)
+    >>> "C_4" in found, found["C_dec"] == 16, found["D"].value
+    (True, True, 26)
+    """
+    found = derive_constants({**(overrides or {}), **(constant or {}), **more})
+    if eta is None and epsilon is None and tau is None:
+        return found
+    return replace(found, at=found.parameters(eta, tau, epsilon=epsilon))
 
 
 def ladder(
@@ -53,6 +95,8 @@ def ladder(
     epsilon: Number | None = None,
     k: "Huge | Real | None" = None,
     constants: Overrides | Constants | None = None,
+    constant: Overrides | None = None,
+    a: "Real | None" = None,
     A: "Real | None" = None,
     rungs: "Real | None" = None,
     gamma: "Huge | Real | None" = None,
@@ -62,31 +106,80 @@ def ladder(
     marginal_samples: int | None = None,
     arrivals: int | None = None,
     presence: Number | None = None,
+    plot: str | os.PathLike[str] | None = None,
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> LadderReport | Guarantee:
-    """The ladder and its k at η or ε; or, given k, the loss that it guarantees.
+    """Find the k that the paper's proof needs for a loss; or, given k, the loss that it guarantees.
 
-    `A`, `rungs` and `gamma` replace A_η, m and Γ by a number or a formula. The arguments are those of `menulab ladder`.
+    Parameters
+    ----------
+    eta, epsilon, k
+        Exactly one: the accuracy η, the loss ε, or a menu size, which may be a formula such as `10^10^400`.
+    constants, constant
+        Overrides for constants, and formulas for parameters, as for `menulab.constants`.
+    a, A, rungs, gamma
+        A number or formula to suppose for the matching rule's exponent a_η, for A_η, for m, or for Γ.
+    contributions
+        Also rank the lemmas by what they add to k.
+    source, benchmark, marginal_samples, arrivals, presence, seed
+        Also find the pigeonhole band of this instance. The others are as for `loss`.
+    plot
+        An SVG file for the ranking if that was asked for, and else for the ladder.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    LadderReport or Guarantee
+        The second if `k` was given. Under a what-if, `before` holds the paper's own result.
+
+    Examples
+    --------
+    >>> supposed = ladder(epsilon=0.1, a="1/eta", progress=False)
+    >>> supposed.k < supposed.before.k, supposed.proved
+    (True, False)
     """
     if sum(each is not None for each in (eta, epsilon, k)) != 1:
         raise InputError("ladder: exactly one of eta, epsilon and k is needed; give one, such as --epsilon 0.01")
     if source is None and (benchmark, marginal_samples, arrivals, presence) != (None,) * 4:
         raise InputError("ladder: benchmark, marginal-samples, arrivals and presence need an instance; give --source")
-    what_if = WhatIf(A, rungs, gamma)
+    if plot is not None and not os.fspath(plot).lower().endswith(".svg"):
+        raise InputError(f"{os.fspath(plot)}: the plot is written as SVG; end the name in .svg")
+    require_outputs(source, plot)
+    what_if, constants = WhatIf(A, rungs, gamma), _joined(constants, constant, None if a is None else {"a": a})
     with _reporting(progress, at_once=source is not None) as report:
         if k is not None:
-            if source is not None or contributions:
-                raise InputError("k: source and contributions belong to one ladder; give eta or epsilon instead")
+            if source is not None or contributions or plot is not None:
+                raise InputError("k: source, contributions and plot belong to one ladder; give eta or epsilon instead")
             return guarantee_at(k, constants=constants, what_if=what_if, progress=report)
-        built, band = build_ladder(eta, epsilon=epsilon, constants=constants, what_if=what_if, progress=report), None
+        built = build_ladder(eta, epsilon=epsilon, constants=constants, what_if=what_if, progress=report)
+        band = read_as = None
         if source is not None:
             from arrivals.sources import load
 
-            instance = load(source, arrivals=arrivals, presence=presence)
+            instance = load(source, arrivals=arrivals, presence=presence, progress=report)
+            read_as = instance.read_as
             band = _band(built, instance, benchmark, marginal_samples, read_whole(seed, "seed", least=0), report)
         shares = blame.contributions(built, progress=report) if contributions else None
-    return LadderReport(**vars(built), band=band, contributions=shares)
+    result = LadderReport(**vars(built), band=band, contributions=shares, read_as=read_as)
+    if plot is not None:
+        from menulab.plots import numbers as plots
+        from menulab.plots.experiments import save_svg
+
+        save_svg(partial(plots.lemma_ranking, shares) if shares else partial(plots.ladder, built), Path(plot))
+    return result
+
+
+def _joined(constants: Overrides | Constants | None, *more: Overrides | None) -> Overrides | Constants | None:
+    if not any(more):
+        return constants
+    if isinstance(constants, Constants):
+        constants = {**constants.overrides, **{name: each.text for name, each in constants.replaced.items()}}
+    given = [pair for each in (constants, *more) for pair in (each or {}).items()]
+    if twice := [name for name, count in Counter(name for name, _ in given).items() if count > 1]:
+        raise InputError(f"constant: {quoted(twice[0])} has two values; keep one")
+    return dict(given)
 
 
 def hub(
@@ -101,7 +194,23 @@ def hub(
 ) -> HubReport:
     """The value of a hub instance and what menus of size k lose on it.
 
-    `free` is 1 − σ and `present` is π: one probability for all, or a list with one for each column or hub.
+    Parameters
+    ----------
+    columns, hubs
+        How many there are of each. A list for `free` or `present` makes its count needless.
+    free, present
+        The chance 1 − σ that a column is free, and the chance π that a hub is present: one for all, or one for each.
+    k
+        The menu size.
+    effort
+        The most work spent counting the loss of uniform menus. 1 is about a second.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    HubReport
+        E ν(G), the losses, and the bounds on them, each exact or enclosed.
     """
     if free is None:
         raise InputError("free: the chance that a column is free is missing; give it, such as --free 1/3")

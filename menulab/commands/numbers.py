@@ -5,14 +5,26 @@ from typing import Annotated
 import typer
 
 from bounds.runtime.errors import InputError, quoted
-from menulab.commands.options import Arrivals, Benchmark, Json, MarginalSamples, MenuSize, Presence, Seed, option
-from menulab.terminal import show, show_json
+from menulab.commands.options import (
+    Arrivals,
+    Benchmark,
+    Json,
+    MarginalSamples,
+    MenuSize,
+    Presence,
+    Seed,
+    option,
+    reads_file,
+)
+from menulab.terminal import printable, show, show_json
 
 app = typer.Typer()
 
-Eta = Annotated[str | None, option("NUMBER", "The accuracy η, at most 1/4.")]
+LadderEta = Annotated[str | None, option("NUMBER", "The accuracy η, at most 1/4.")]
 Epsilon = Annotated[str | None, option("NUMBER", "The loss ε, at most 1; then η = c_0 ε.")]
-Constant = Annotated[list[str] | None, option("NAME=VALUE", "Override a constant. May be repeated.")]
+ConstantOption = Annotated[
+    list[str] | None, option("NAME=VALUE", "Override a constant or a bound, like a=1/eta. Repeatable.")
+]
 
 
 def _overrides(settings: list[str] | None) -> dict[str, str]:
@@ -27,21 +39,25 @@ def _overrides(settings: list[str] | None) -> dict[str, str]:
 
 
 @app.command()
+@reads_file()
 def ladder(
-    eta: Eta = None,
+    eta: LadderEta = None,
     epsilon: Epsilon = None,
     k: Annotated[
         str | None,
         typer.Option("--k", metavar="K", help="Invert: the loss guaranteed at this size, such as 10^10^400."),
     ] = None,
-    constant: Constant = None,
+    constant: ConstantOption = None,
+    matching_exponent: Annotated[
+        str | None, typer.Option("--a", metavar="FORMULA", help="What if local matching had this exponent a_η?")
+    ] = None,
     exponent: Annotated[
         str | None, typer.Option("--A", metavar="FORMULA", help="What if A_η were this number or formula in eta?")
     ] = None,
     rungs: Annotated[str | None, option("FORMULA", "What if this many rungs were enough?")] = None,
     gamma: Annotated[str | None, option("FORMULA", "What if Γ were this number or formula in eta, tau, D, d?")] = None,
     contributions: Annotated[
-        bool, typer.Option("--contributions", help="Show how much each constant contributes to k.")
+        bool, typer.Option("--contributions", help="Rank the lemmas by what they add to k.")
     ] = False,
     source: Annotated[
         str | None, typer.Option("--source", metavar="SOURCE", help="Find this instance's pigeonhole band.")
@@ -50,6 +66,7 @@ def ladder(
     marginal_samples: MarginalSamples = None,
     arrivals: Arrivals = None,
     presence: Presence = None,
+    plot: Annotated[str | None, option("SVG", "Draw the ranking, or else the ladder, in this file.")] = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -62,6 +79,7 @@ def ladder(
         epsilon=epsilon,
         k=k,
         constants=_overrides(constant),
+        a=matching_exponent,
         A=exponent,
         rungs=rungs,
         gamma=gamma,
@@ -71,18 +89,21 @@ def ladder(
         marginal_samples=marginal_samples,
         arrivals=arrivals,
         presence=presence,
+        plot=plot,
         seed=seed,
     )
     if as_json:
         show_json(result.to_json())
     else:
         show(display.ladder(result) if isinstance(result, proof_numbers.LadderReport) else display.guarantee(result))
+        if plot is not None:
+            print(printable(f"Written to {plot}"))
     raise typer.Exit(1 if isinstance(result, proof_numbers.LadderReport) and not result.passed else 0)
 
 
 @app.command()
 def constants(
-    constant: Constant = None,
+    constant: ConstantOption = None,
     eta: Annotated[str | None, option("NUMBER", "Also show the parameters at this η.")] = None,
     epsilon: Annotated[str | None, option("NUMBER", "Also show the parameters at η = c_0 ε.")] = None,
     tau: Annotated[str | None, option("NUMBER", "The threshold τ for those parameters.  [default: 1/4]")] = None,
@@ -92,13 +113,8 @@ def constants(
     from menulab import proof_numbers
     from menulab.display import numbers as display
 
-    result, parameters = proof_numbers.constants(_overrides(constant)), None
-    if (eta, epsilon, tau) != (None, None, None):
-        parameters = result.parameters(eta, "1/4" if tau is None else tau, epsilon=epsilon)
-    if as_json:
-        show_json({**result.to_json(), **(parameters.to_json() if parameters else {})})
-    else:
-        show(display.constants(result, parameters))
+    result = proof_numbers.constants(_overrides(constant), eta=eta, epsilon=epsilon, tau=tau)
+    show_json(result.to_json()) if as_json else show(display.constants(result))
 
 
 @app.command()

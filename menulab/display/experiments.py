@@ -11,6 +11,7 @@ from rich.text import Text
 from arrivals.enough import Enough
 from bounds.quantity import Exact, Quantity, Sampled
 from menulab.comparison import Cell
+from menulab.display.narrow import narrow_tables
 from menulab.display.parts import Part, benchmark_line, findings, line, table
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def _proved_range(lower: Quantity, upper: Quantity) -> str:
 
 
 def loss_report(result: "LossReport") -> Iterator[Part]:
-    yield line(repr(result.instance), "bold")
+    yield line(result.instance.headline, "bold")
     if result.benchmark is not None:
         yield benchmark_line(result.benchmark, result.marginal_samples)
     if isinstance(result.full, Sampled):
@@ -72,6 +73,8 @@ def loss_report(result: "LossReport") -> Iterator[Part]:
             else:
                 how = sure if any(isinstance(trial.loss, Sampled) for trial in each.trials) else "exactly"
                 yield line(f"{each.rule}: k = {each.k:,} is enough, {how}{_doubt(each)}")
+    if result.protocol == "paper" and (result.enough or result.beats_ranking):
+        yield line("These verdicts use fresh menus: the table's errors leave out the noise of the banks.", "dim")
 
 
 def _doubt(found: Enough) -> str:
@@ -82,7 +85,7 @@ def _doubt(found: Enough) -> str:
 
 def menu_export(result: "MenuExport") -> Iterator[Part]:
     total, rows = result.marginals.total, result.rows
-    yield line(repr(result.menus.instance), "bold")
+    yield line(result.menus.instance.headline, "bold")
     yield benchmark_line(result.marginals.benchmark, total.samples if isinstance(total, Sampled) else None)
     shown = (
         (arrival, state, to, f"{float(z):.4f}", f"{float(p):.4f}") for arrival, state, to, z, p in rows[:MOST_MENU_ROWS]
@@ -195,7 +198,7 @@ def sweep(result: "Sweep") -> Iterator[Part]:
         )
         for row in result.rows[:MOST_SWEEP_ROWS]
     )
-    yield from table("Loss, 1 − E ν(H)/E ν(G)", (*names, ">loss"), rows)
+    yield from narrow_tables("Loss, 1 − E ν(H)/E ν(G)", (*names, ">loss"), rows)
     if cells > MOST_SWEEP_ROWS:
         yield line(f"… and {cells - MOST_SWEEP_ROWS:,} more cells", "dim")
     for error, count in Counter(row.error for row in result.rows if row.error).most_common(MOST_SWEEP_ROWS):

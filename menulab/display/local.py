@@ -13,7 +13,7 @@ from lca.matching_profile import MatchingProfile
 from lca.mis_profile import MisProfile
 from lca.parameters import C_MIS, C_SWEEPS, MatchingParameters
 from lca.profiles import QueryProfile
-from menulab.display.parts import QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
+from menulab.display.parts import HERE, QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
 
 if TYPE_CHECKING:
     from witness.locality import Locality
@@ -43,16 +43,16 @@ def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterab
             f"in-queries, {queries.in_queries.mean.max():,.2f}, is biased upward.",
             "dim",
         )
-    yield from findings("Beside the paper's bounds", claims)
+    yield from findings("Beside the paper's bounds", claims, exactly=HERE)
 
 
 def query_profile(result: QueryProfile) -> Iterator[Part]:
-    yield line(repr(result.graph), "bold")
+    yield line(result.graph.headline, "bold")
     yield from _profile(result, {"share of outputs that are true": result.output}, result.findings)
 
 
 def mis_profile(result: MisProfile) -> Iterator[Part]:
-    yield line(repr(result.queries.graph), "bold")
+    yield line(result.queries.graph.headline, "bold")
     how = "not truncated" if result.budget is None else f"with a budget of {size_text(result.budget)} calls"
     yield line(f"Random-greedy MIS, {how}")
     results = {"density": result.density, "recursive calls of a query": result.calls_mean}
@@ -75,7 +75,7 @@ def matcher_settings(parameters: MatchingParameters) -> Iterator[Part]:
 
 
 def matching_profile(result: MatchingProfile) -> Iterator[Part]:
-    yield line(repr(result.queries.graph), "bold")
+    yield line(result.queries.graph.headline, "bold")
     yield from matcher_settings(result.parameters)
     if result.queries.saturated.value > 0.5:
         yield line(
@@ -120,7 +120,7 @@ def locality(result: "Locality") -> Iterator[Part]:
 
 
 def composition(result: Composition) -> Iterator[Part]:
-    yield line(repr(result.graph), "bold")
+    yield line(result.graph.headline, "bold")
     parts = {"inner rule, P": result.inner, "direct probes": result.direct, "composed rule, R": result.composed}
     rows = [(name, f"{part.out_max:,}", str(part.in_worst)) for name, part in parts.items()]
     rows.insert(1, ("asks, B", f"{result.asks_out:,}", f"{result.asks_in:.4f}"))

@@ -2,33 +2,37 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import ROUND_CEILING, Context
 from fractions import Fraction
 
 from rich.text import Text
 
-from bounds.blame import Contributions
+from bounds.blame import Contributions, LemmaCost
 from bounds.constants import Constant, Constants
-from bounds.definitions import Parameters
-from bounds.descent import ceiling
+from bounds.definitions import A_FROM_WITNESS
 from bounds.enclosure import Enclosure, enclose
 from bounds.hubs_report import MOST_EFFORT, HubReport
 from bounds.huge import Huge
 from bounds.inversion import Guarantee
-from bounds.ladder import Ladder, Level
+from bounds.ladder import SIZE_CHECK, Ladder, Level
+from bounds.parameters import Parameters
 from bounds.pigeonhole import Band
 from bounds.rational import short_text, size_text
-from menulab.display.parts import Part, findings, line, table
+from bounds.recursion import ceiling
+from menulab.display.parts import HERE, Part, findings, line, table
 
 FIRST_LEVELS, LAST_LEVELS = 5, 2
 # Smaller changes in log₁₀ log₁₀ k are listed by name only.
 LEAST_RESPONSE = 1e-6
+WHAT_IF = "what if: "
+BAR_WIDTH = 10
 
 
 def _assumed(sentences: Iterable[str]) -> Iterator[Part]:
     yield from (Text(), line("Assumed", "bold"))
     for sentence in sentences:
-        yield line(f"- {sentence}", "yellow" if "does not admit" in sentence or sentence.startswith("what if") else "")
+        yield line(f"- {sentence}", "yellow" if "does not admit" in sentence or sentence.startswith(WHAT_IF) else "")
 
 
 def _at_most(number: Enclosure) -> str:
@@ -51,10 +55,10 @@ def _constant(each: Constant) -> tuple[str | Text, ...]:
     return each.name, each.value.text(9), each.lemma, Text("\n").join([line(each.constraint), *notes])
 
 
-def constants(result: Constants, at: Parameters | None = None) -> Iterator[Part]:
+def constants(result: Constants) -> Iterator[Part]:
     title = "The proof's constants, parents first; whole numbers and fractions are exact, decimals enclosed"
     yield from table(title, ("constant", ">value", "from", "constraint"), map(_constant, result))
-    yield from _assumed(result.assumed) if at is None else parameters(at)
+    yield from _assumed(result.assumed) if result.at is None else parameters(result.at)
 
 
 def parameters(result: Parameters) -> Iterator[Part]:
@@ -67,8 +71,35 @@ def _level(level: Level) -> tuple[str, ...]:
     return f"{level.j:,}", level.inverse.text(), level.cap.text(), level.cap.kind
 
 
+def _supposed(result: Ladder | Guarantee) -> Iterator[Part]:
+    """What the paper does not prove, ahead of anything that rests on it."""
+    if result.hypothetical:
+        yield line("What if", "bold yellow")
+        for each in result.constants:
+            if not each.admitted:
+                yield line(f"- {each.name} = {each.value} in {each.lemma}, where the paper needs {each.need}", "yellow")
+        for sentence in result.assumed:
+            if sentence.startswith(WHAT_IF):
+                yield line(f"- {sentence.removeprefix(WHAT_IF)}", "yellow")
+
+
+def _answer(result: Ladder) -> Iterator[Part]:
+    yield from _supposed(result)
+    size = f"k = ⌈1/ρ_m⌉ = {result.k} ({result.k.kind})"
+    if not result.passed:
+        yield line(f"These values break the proof, since a check below is refuted. They would give {size}", "bold red")
+    else:
+        yield line(f"If this held, then {size}" if result.hypothetical else size, "bold")
+    if result.before is not None:
+        yield line(f"Before: k = {result.before.k}, at a loss of at most {_at_most(result.before.loss)}")
+    if result.constants.formulas["A"] is A_FROM_WITNESS and result.what_if.A is None:
+        yield line("A_η follows from the new exponent directly, so the slack of eq:new-Aeta is gone too", "dim")
+
+
 def ladder(result: Ladder) -> Iterator[Part]:
-    yield line(f"k = ⌈1/ρ_m⌉ = {result.k} ({result.k.kind})", "bold")
+    if read_as := getattr(result, "read_as", None):
+        yield line(f"The instance was read as {read_as}")
+    yield from _answer(result)
     target = "" if result.epsilon is None else f"ε = {result.epsilon}, "
     exponents = f", A_η = {result.A.text(6)}" if result.what_if.gamma is None else ""
     yield line(f"{target}η = {enclose(result.eta)}, m = {size_text(result.rungs)}{exponents}")
@@ -82,16 +113,18 @@ def ladder(result: Ladder) -> Iterator[Part]:
         yield line(f"One rung alone, at τ = 1/4, needs k = {ceiling(result.levels[1].inverse)}")
     if not result.proved:
         yield line("NOT proved: see the checks and what is assumed", "yellow")
+    if shares := getattr(result, "contributions", None):
+        yield from contributions(shares)
     rows = [_level(each) for each in result.levels[: FIRST_LEVELS + LAST_LEVELS + 1]]
     if len(result.levels) > len(rows):
         rows[FIRST_LEVELS:] = [("…", "", "", ""), *map(_level, result.levels[-LAST_LEVELS:])]
     yield from table("The ladder", (">j", ">1/ρ_j", ">Λ_η(ρ_j)", "Λ is"), rows)
     if result.checks:
-        yield from findings("Checks", result.checks)
+        # The comparison with the theorem's k_ε is not the theorem.
+        checks = (replace(each, id="k ≤ k_ε") if each.id == SIZE_CHECK else each for each in result.checks)
+        yield from findings("Checks, at this η alone", checks, exactly=HERE)
     if found := getattr(result, "band", None):
         yield from band(found)
-    if shares := getattr(result, "contributions", None):
-        yield from contributions(shares)
     yield from _assumed(result.assumed)
 
 
@@ -108,13 +141,20 @@ def band(result: Band) -> Iterator[Part]:
         yield line("The marginals are sampled, so an edge that no sample used is in no band; errors are upper bounds")
 
 
+def _lemma(each: LemmaCost, total: Enclosure) -> tuple[str | Text, ...]:
+    named = Text.assemble(each.lemma, "\n", line(each.meaning, "dim")), f"{each.name}={each.free}"
+    if each.without is None or each.saving is None:
+        return *named, "", "past a limit", ""
+    share = min(each.saving.value / total.value, 1) if total.value > 0 else 0
+    return *named, f"{each.without.value:,.1f}", f"{share:.1%}", "#" * round(BAR_WIDTH * share)
+
+
 def contributions(result: Contributions) -> Iterator[Part]:
-    shares = (
-        (each.name, each.origin, f"{each.amount.value:.6g}", f"{each.amount.value / result.total.value:.1%}")
-        for each in result.shares
-    )
-    title = f"The parts of log₁₀ log₁₀ k = {result.total.text(6)}: m log₁₀ of each factor of B_η"
-    yield from table(title, ("factor", "from", ">adds", ">share"), shares)
+    first = result.ranking[0]
+    yield from (Text(), line(f"{first.lemma} costs most: {first.meaning}", "bold"))
+    yield line(f"Here log₁₀ log₁₀ k = {result.total.text(6)}. Each row supposes that one lemma alone costs nothing.")
+    ranking = (_lemma(each, result.total) for each in result.ranking)
+    yield from table("The lemmas, the costliest first", ("lemma", "--constant", ">leaves", ">saves", ""), ranking)
     rows, idle = [], []
     for each in result.responses:
         changes = [None if change is None else change.value for change in (each.halved, each.doubled)]
@@ -122,22 +162,29 @@ def contributions(result: Contributions) -> Iterator[Part]:
             rows.append((each.name, *("out of range" if change is None else f"{change:+.5g}" for change in changes)))
         else:
             idle.append(each.name)
-    yield from table("The change in log₁₀ log₁₀ k, at the same ε", ("constant", ">halved", ">doubled"), rows)
+    yield from table(
+        "Within the lemmas: the change in log₁₀ log₁₀ k for one constant", ("constant", ">halved", ">doubled"), rows
+    )
     if idle:
         yield line(f"Under {LEAST_RESPONSE:.0e}: {', '.join(idle)}")
 
 
 def guarantee(result: Guarantee) -> Iterator[Part]:
+    yield from _supposed(result)
+    at = f"{'If this held, then at' if result.hypothetical else 'At'} k = {result.k}"
     if result.epsilon is None or result.eta is None:
-        yield line(f"At k = {result.k} the proof guarantees nothing", "bold")
+        yield line(f"{at} the proof guarantees nothing", "bold")
     else:
-        yield line(f"At k = {result.k} the loss is at most ε = {_at_most(result.epsilon)}", "bold")
+        yield line(f"{at} the loss is at most ε = {_at_most(result.epsilon)}", "bold")
         limit = "; the search stops at this η, so more may be true" if result.at_limit else ""
         yield line(f"By the ladder at η = {enclose(result.eta).text(6)}{limit}")
+    if (before := result.before) is not None:
+        loss = "no guarantee" if before.epsilon is None else f"ε = {_at_most(before.epsilon)}"
+        yield line(f"Before: {loss}, and a loss below 1 from k = {_enough(before.least_k)}")
     if result.theorem_epsilon is not None:
         yield line(f"By the theorem's k_ε alone, ε = {_at_most(result.theorem_epsilon)}")
     yield line(f"The loss is below 1 from k = {_enough(result.least_k)}")
-    if result.what_if.supposed or not result.constants.admitted:
+    if result.hypothetical:
         yield line("NOT proved: see what is assumed", "yellow")
     yield from _assumed(result.assumed)
 

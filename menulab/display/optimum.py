@@ -13,18 +13,23 @@ MOST_ROWS = 40
 
 STANDING = {
     Optimality.PROVED: ("Optimality is proved, in exact arithmetic", "green"),
-    Optimality.SOLVER: ("Optimality is the solver's word; the rule's own value is exact", "cyan"),
+    Optimality.SOLVER: ("Optimality is the solver's word, not proved; the rule's own ratio is exact", "cyan"),
     Optimality.OPEN: ("Optimality is NOT settled within --time-limit; both bounds are proved", "yellow"),
 }
+PAST_FLOATS = "Optimality is NOT settled: the solver's floats cannot tell the rules apart; both bounds are proved"
 
 
 def best_rule(result: BestRule) -> Iterator[Part]:
     instance, (standing, colour) = result.instance, STANDING[result.optimality]
-    yield line(repr(instance), "bold")
-    yield line(f"{standing} ({result.method}).", colour)
+    imprecise = result.optimality is Optimality.OPEN and not result.timed_out
+    yield line(instance.headline, "bold")
+    yield line(f"{PAST_FLOATS if imprecise else standing} ({result.method}).", colour)
+    if imprecise:
+        yield line("More time would not help. Round the probabilities, or try --method enumeration.")
     rows = [
         ("E ν(G)", str(result.full)),
         ("E ν(H) of the rule below", str(result.retained)),
+        *[("its ratio", str(result.attained))] * (result.optimality is not Optimality.PROVED),
         (f"α_{result.k}", str(result.alpha)),
         ("loss", str(result.loss)),
     ]

@@ -14,6 +14,8 @@ Part = Text | Table
 
 COLOURS = {Verdict.PROVED: "green", Verdict.SUPPORTED: "cyan", Verdict.REFUTED: "red", Verdict.UNDECIDED: "yellow"}
 QUANTITY_HEADERS = ("", ">value", "known")
+# "Proved" is kept for a statement in its full generality.
+HERE = "holds here"
 
 
 def line(text: str, style: str = "") -> Text:
@@ -39,11 +41,12 @@ def benchmark_line(benchmark: str, samples: int | None) -> Text:
     return line(f"Benchmark: {benchmark}, marginals {'exact' if samples is None else f'from {samples:,} samples'}")
 
 
-def findings(title: str, found: Iterable[Finding]) -> Iterator[Part]:
+def findings(title: str, found: Iterable[Finding], exactly: str = "proved") -> Iterator[Part]:
+    """`exactly` is the word for what holds in exact arithmetic."""
     rows = (
         (
             each.id,
-            Text(each.verdict, COLOURS[each.verdict]),
+            Text(exactly if each.verdict is Verdict.PROVED else each.verdict.value, COLOURS[each.verdict]),
             Text.assemble(each.statement, "\n", line(each.evidence, "dim")),
         )
         for each in found

@@ -71,7 +71,7 @@ def loss_curve(result: "LossReport", ax: Axes | None = None) -> Axes:
         {
             row.k: (row.lower_bound.value, row.upper_bound.value)
             for row in result.rows
-            if row.lower_bound and row.upper_bound
+            if row.lower_bound is not None and row.upper_bound is not None
         }.items()
     )
     if bounds:
@@ -88,8 +88,13 @@ def loss_curve(result: "LossReport", ax: Axes | None = None) -> Axes:
     _loss_axis(
         ax, [*(row.loss.value for row in result.rows), *(low for _, (low, _) in bounds), *filter(None, [result.target])]
     )
-    title = plain(Path(result.instance.name).name if ":" not in result.instance.name else result.instance.name, 48)
-    return _finish(ax, title, "menu size k", "loss, ± 2 standard errors", [row.k for row in result.rows])
+    name = result.instance.name
+    where = "" if name == "instance" else f", on {plain(name if ':' in name else Path(name).name, 40)}"
+    title = f"Matches lost to menus of size k{where}"
+    bars = ", ± 2 s.e." if result.full.kind == "sampled" else ""
+    return _finish(
+        ax, title, "menu size k", f"share of the maximum matching lost{bars}", [row.k for row in result.rows]
+    )
 
 
 def _loss_axis(ax: Axes, losses: Sequence[float]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction as F
+from itertools import product
 
 import pytest
 from flint import arb, ctx
@@ -13,6 +14,7 @@ from bounds import (
     WhatIf,
     build_ladder,
     contributions,
+    derive_constants,
     find_band,
     guarantee_at,
     k_for_gamma,
@@ -191,3 +193,27 @@ def test_the_search_survives_leaving_a_what_ifs_domain():
     assert found.eta == F(1, 30) and found.at_limit
     with pytest.raises(InputError, match="A: -1"):
         guarantee_at("10^400", what_if=WhatIf(A=-1))
+
+
+@pytest.mark.parametrize("name", ["C_fit", "C_comp", "C_loss", "C_light", "C_4", "C_lca", "kappa", "C_dec"])
+def test_no_better_lemma_is_answered_with_a_refutation(name):
+    paper = build_ladder(epsilon="1/2")
+    for share in (F(1, 4), F(7, 10), F(17, 20), F(99, 100)):
+        better = build_ladder(epsilon="1/2", constants={name: paper.constants[name].value * share})
+        assert all(better.checks) and better.proved == better.constants.admitted and better.loss <= 0.5
+        assert better.log10_log10_k < better.before.k.log10_log10 + 1e-9
+
+
+def test_the_loss_constant_covers_the_loss_under_any_override():
+    for fit, completion in product((0, 2, 3, "3.68", 4, 5), (0, "2.7", 3, 4)):
+        constants = derive_constants({"C_fit": fit, "C_comp": completion})
+        for eta in (F(1, 1000), F(1, 10), F(1, 7), F(1, 5), F(1, 4)):
+            fitting = min(2 * eta * (1 + eta) / (1 - eta) + eta, F(fit) * eta)
+            expected = eta + 1 - (1 - eta) ** 3 + fitting + min(3, F(completion)) * eta
+            assert constants.loss(eta) == expected <= constants["C_loss"] * eta
+
+
+def test_a_replaced_degree_cap_is_used_on_every_rung():
+    result = build_ladder("1/4", constants={"D": "d^2", "A": 1, "m": 2})
+    first = 2 * 4**7 * 24**8
+    assert result.k == 2 * 4**7 * first**16 and result.passed and result.hypothetical

@@ -19,7 +19,7 @@ from lca import (
 )
 from lca.optimum import best_weight
 from lca.parameters import ASSUMED
-from lca.profiles import Trial, choose_watched, exact_profile
+from lca.profiles import QueryRun, choose_watched, exact_profile
 from lca.reads import Reads
 from lca.tally import at_most
 from menulab.locality import profile_matching, profile_mis
@@ -102,7 +102,7 @@ def test_outputs_that_agree_without_shared_reads_refute_the_covariance_bound():
     graph = load_graph("path:n=2")
     own = np.array([1, 2], np.uint64)
     reads = Reads(np.ones(2, np.int32), np.ones(2, np.int32), own, own)
-    outcomes = [(2, Trial(np.full(2, coin), reads, {})) for coin in (False, True)]
+    outcomes = [(2, QueryRun(np.full(2, coin), reads, {})) for coin in (False, True)]
     verdicts = {
         each.id: each.verdict for each in exact_profile(graph, choose_watched(graph, None), outcomes)[0].findings
     }

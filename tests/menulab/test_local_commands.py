@@ -98,3 +98,26 @@ def test_pictures_show_the_numbers():
     assert np.array_equal(plots.marginal_through_tie(curve, axes()).lines[1].get_ydata(), curve.perturbed.mean)
     with pytest.raises(TooLargeError):
         plots.read_set(lca.query(nx.star_graph(2000), lca.mis_rule(), 0), axes())
+
+
+def test_trials_that_agree_support_no_false_ratio():
+    # The rule sometimes finds 4 of the 5 edges, so its ratio is below 0.99.
+    def profile(trials, seed):
+        return menulab.profile_matching(
+            "cycle:n=10", eta=0.01, k0=2, sweeps=3, trials=trials, seed=seed, progress=False
+        )
+
+    assert profile(200, 99).ratio.value < 0.99
+    runs = [profile(8, seed) for seed in range(12)]
+    assert any(each.ratio.se == 0 for each in runs) and not any(each.findings[0] for each in runs)
+
+
+def test_only_a_refuted_promise_exits_with_1(monkeypatch, capsys):
+    unpromised = ["lca", "mis", "cycle:n=5", "--zeta", "0.1", "--budget", "1"]
+    assert run(unpromised) == 0 and "refuted" in capsys.readouterr().out
+    monkeypatch.setattr("lca.mis_profile.mis_budget", lambda zeta, degree: 1)
+    assert run(unpromised) == 1
+    matching = ["lca", "matching", "cycle:n=400", "--eta", "0.01", "--k0", "1", "--sweeps", "1", "--trials", "20"]
+    assert run(matching) == 0 and "refuted" in capsys.readouterr().out
+    monkeypatch.setattr(lca.MatchingParameters, "guaranteed", True)
+    assert run(matching) == 1

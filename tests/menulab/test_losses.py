@@ -1,7 +1,9 @@
 import csv
 import json
+import re
 from collections import Counter
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 from matplotlib.figure import Figure
@@ -184,3 +186,36 @@ def test_bad_input_gets_one_line(capsys, tmp_path, arguments, message):
     out, err = capsys.readouterr()
     assert (out, err.count("\n")) == ("", 1)
     assert message in err
+
+
+def test_the_noise_of_the_banks_makes_no_size_enough():
+    # Uniform menus of size 1 lose exactly 481/2232 on `toy`, which is above the target.
+    settings = {"rule": "uniform", "protocol": "paper", "target": "0.214", "samples": 20_000, "progress": False}
+    runs = [menulab.loss("toy", 1, seed=seed, **settings) for seed in range(20)]
+    assert any(each.rows[0].loss.interval(0.99).high < 0.214 for each in runs)
+    assert all(each.smallest_k == 2 for each in runs)
+
+
+def test_intervals_cover_a_rare_loss_in_simulation():
+    rare = menulab.from_dict({"a": {"here": ("1/50", ["u"])}, "b": {"here": ("1/2", ["u", "v"])}})
+    # Half of the time that both come, b keeps only u.
+    truth = Fraction(1, 200) / (Fraction(1, 50) + Fraction(1, 2))
+    runs = [Experiment(rare, seed=seed).sampled([(1, "uniform")], 100).losses[0] for seed in range(100)]
+    assert sum(each.se == 0 for each in runs) > 30 and sum(truth not in each.interval(0.95) for each in runs) <= 5
+
+
+def test_the_function_draws_the_plot(tmp_path):
+    instance = menulab.from_dict({"a": {"here": (1, ["u", "v"])}, "b": {"here": (1, ["u", "v"])}})
+    result = menulab.loss(instance, "1-2", exact=True, plot=tmp_path / "loss.svg", progress=False)
+    assert loss_curve(result, Figure().subplots()).get_title("left") == "Matches lost to menus of size k"
+    assert "Matches lost" in (tmp_path / "loss.svg").read_text(encoding="utf-8")
+    with pytest.raises(menulab.InputError, match=r"end the name in \.svg"):
+        menulab.loss(instance, plot="loss.png")
+
+
+@pytest.mark.parametrize("source", ["scat:n=300,d=12", "complete:n=40", "nested:m=20"])
+def test_the_refusal_quotes_a_limit_of_the_manual(source):
+    manual = (Path(__file__).parents[2] / "docs" / "loss.md").read_text(encoding="utf-8")
+    with pytest.raises(menulab.InputError) as refusal:
+        menulab.loss(source, 1, rule="uniform", exact=True, progress=False)
+    assert re.search(r"limit of ([\d,]+);", str(refusal.value))[1] in re.findall(r"\d[\d,]*\d", manual)

@@ -1,6 +1,7 @@
 """`ladder`, `constants` and `hub`, as a user runs them."""
 
 import json
+import math
 import subprocess
 import sys
 from fractions import Fraction
@@ -53,6 +54,55 @@ def test_ladder_leaves_no_constant_open(document):
 def test_a_refuted_check_exits_with_1(command):
     status, out, _ = command("ladder --eta 1/4 --constant C_3=5")
     assert status == 1 and "refuted" in out and "NOT proved" in out
+
+
+def test_the_size_check_is_not_called_the_theorem(command, document):
+    out = command("ladder --epsilon 0.5")[1]
+    assert "thm:status-product" not in out and "proved" not in out and "k ≤ k_ε" in out and "derived by hand" in out
+    assert document("ladder --epsilon 0.5")["checks"][-1]["id"] == "thm:status-product"
+
+
+def test_a_better_constant_gives_a_consistent_what_if(command, document):
+    line = "ladder --epsilon 0.1 --constant C_fit=2"
+    (status, out, _), result, paper = command(line), document(line), document("ladder --epsilon 0.1")
+    eta = Fraction(result["eta"]["exact"])
+    assert Fraction(result["loss"]["exact"]) == eta + 1 - (1 - eta) ** 3 + 2 * eta + 3 * eta <= Fraction(1, 10)
+    assert result["before"]["k"] == paper["k"] and result["hypothetical"] and not result["proved"]
+    assert status == 0 and "refuted" not in out and "If this held, then k" in out
+    assert f"Before: k = {paper['k']['text']}" in out and result["k"]["text"] in out
+    assert "If this held, then at k" in command("ladder --k 10^10^400 --constant C_loss=2")[1]
+
+
+def test_one_ranking_as_a_table_and_a_chart(command, document, tmp_path):
+    ranking = document("ladder --epsilon 1 --contributions")["contributions"]["ranking"]
+    assert [each["saving"]["value"] for each in ranking] == sorted(
+        (e["saving"]["value"] for e in ranking), reverse=True
+    )
+    for each in ranking:
+        # What a row shows is what its option gives.
+        supposed = document(f"ladder --epsilon 1 --constant {each['name']}={each['free']}")
+        assert supposed["log10_log10_k"]["value"] == pytest.approx(each["without"]["value"], abs=1e-9)
+    out = command(f"ladder --epsilon 1 --contributions --plot {tmp_path / 'rank.svg'}")[1]
+    places = [out.index(f"{each['name']}={each['free']} ") for each in ranking]
+    assert places == sorted(places) and f"{ranking[0]['lemma']} costs most" in out
+    assert all(each["lemma"] in (tmp_path / "rank.svg").read_text(encoding="utf-8") for each in ranking)
+
+
+def test_an_exponent_can_be_replaced(document):
+    # The witness asks for the accuracy η/12 and filters; Γ multiplies two query counts by D⁴ C_dec.
+    expected = 2 * (12 * 20 + 2) + 4 + math.log(15, 24)
+    for option in ("--a 1/eta", "--constant a=1/eta", "--constant a_hat=12/eta+2"):
+        assert document(f"ladder --eta 0.05 {option}")["A"]["value"] == pytest.approx(expected)
+    assert pytest.approx(expected) == menulab.ladder(0.05, a="1/η", progress=False).A
+    assert menulab.constants(a="1/eta", eta=0.05)["A"] == pytest.approx(expected)
+
+
+def test_constants_takes_the_commands_options(document):
+    found = menulab.constants(C_corr=2, eta=0.1, tau="1/8", progress=False)
+    assert found.to_json() == document("constants --constant C_corr=2 --eta 0.1 --tau 1/8")
+    assert "C_4" in found and "D" in found and "C_5" not in found and "D" not in menulab.constants()
+    assert found["C_4"] in found and found["C_3"] == 7 and found["D"] == 48 and 1 / found["c_0"] == 11
+    assert len({found["C_0"], found["C_corr"], menulab.constants()["C_corr"]}) == 3
 
 
 def test_what_ifs_contributions_and_inversion(document, command):
@@ -123,6 +173,13 @@ def test_an_uncounted_uniform_loss_is_enclosed_and_says_so(document, command):
         "ladder --eta 0.1 --A open('x')",
         "ladder --eta 0.1 --benchmark shuffled",
         "ladder --k 0.5",
+        "ladder --eta 0.1 --a D",
+        "ladder --eta 0.1 --a 1 --constant a=2",
+        "ladder --eta 0.1 --rungs 1 --constant m=2",
+        "ladder --eta 0.1 --constant a=-1",
+        "ladder --eta 1e-9 --constant D=d",
+        "ladder --eta 0.1 --plot ladder.png",
+        "constants --constant a_hat=A",
         "ladder --k 10 --source toy",
         "constants --tau 0.1",
         "hub --columns 4 --hubs 1 --free 2 --k 1",
@@ -150,13 +207,15 @@ def test_the_numbers_need_no_heavy_import():
 
 
 def test_pictures():
-    figure = Figure(figsize=(7.6, 8.4), layout="constrained")
+    figure = Figure(figsize=(9.5, 11.5), layout="constrained")
     FigureCanvasAgg(figure)
     constants = menulab.constants(C_mis=10)
     labels = plots.constant_graph(constants, figure.subplots()).texts
     figure.canvas.draw()
     boxes = [label.get_bbox_patch().get_window_extent() for label in labels]
-    assert len(boxes) == len(list(constants)) and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert len(boxes) == len(constants) + 2 and not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(label.get_text().endswith(each.lemma) for label, each in zip(labels, constants, strict=False))
+    assert menulab.ladder(epsilon=0.01, constants=constants, progress=False).k.text(5) in labels[-2].get_text()
 
     steps = plots.ladder(menulab.ladder("1/4", constants={"C_4": 1}), Figure().subplots()).lines[0]
     assert steps.get_xydata()[-1] == pytest.approx([4, 6.49034788320729])

@@ -46,7 +46,7 @@ def test_a_real_instance_is_refused_with_its_size(data, capsys):
 
 def test_a_saved_find_gives_the_same_alpha_by_milp(capsys):
     found = answer(capsys, "search --k 1 --max-arrivals 4 --steps 40 --out hunt")
-    assert answer(capsys, f"optimal {found['file']} --k 1 --method milp")["alpha"] == found["alpha"]
+    assert answer(capsys, f"optimal {found['file']} --k 1 --method milp")["attained"] == found["alpha"]
     assert Fraction(found["score"]["exact"]) == 1 - Fraction(found["alpha"]["exact"]) > 0
 
 
@@ -56,3 +56,31 @@ def test_the_picture_shows_the_scores_and_both_bounds():
     assert rare == pytest.approx([0.36788] * 2, abs=1e-5)
     assert paper == pytest.approx([1 / 4, 8 / 27])
     assert found == pytest.approx([10 / 73, 8 / 73])
+
+
+def test_only_a_proved_optimum_is_exact(capsys):
+    assert menulab.optimal("toy", 2, progress=False).alpha == Fraction(245, 248)
+    result = answer(capsys, "optimal toy --k 2 --method milp")
+    assert (result["optimality"], result["attained"]["exact"]) == ("solver", "245/248")
+    assert result["alpha"]["kind"] == result["loss"]["kind"] == "enclosed"
+
+
+def test_rare_arrivals_are_not_blamed_on_the_time_limit(capsys, monkeypatch):
+    states = {"a": [0, 1, 2], "b": [0, 1], "c": [1, 2], "d": [0, 2]}
+    rare = {name: {"here": (Fraction(n, 10**6), to)} for n, (name, to) in enumerate(states.items(), 2)}
+    menulab.save(menulab.from_dict(rare), "rare.json")
+    solved, best = (answer(capsys, f"optimal rare.json --k 1 --method {each}") for each in ("milp", "enumeration"))
+    assert solved["optimality"] == "solver" and solved["attained"] == best["alpha"]
+    monkeypatch.setattr("verify.optimum.solving.SOLVER_TOLERANCE", -1)
+    assert run(["optimal", "rare.json", "--k", "1", "--method", "milp"]) == 0
+    out = capsys.readouterr().out
+    assert "NOT settled" in out and "--time-limit" not in out
+    assert run(["optimal", "rare.json", "--k", "1", "--time-limit", "0"]) == 0
+    assert "--time-limit" in capsys.readouterr().out
+
+
+def test_a_large_family_is_refused_before_it_is_built(monkeypatch):
+    monkeypatch.setattr("menulab.optimising.load", None)
+    for family in ("scat:n=200000,d=3", "random-presence:k=100", "mh:h=4,m=500000"):
+        with pytest.raises(menulab.InputError, match="at most 200 arrivals"):
+            menulab.optimal(family, 2, progress=False)

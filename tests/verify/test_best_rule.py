@@ -73,7 +73,9 @@ def unaided(monkeypatch):
 )
 def test_independently_computed_values(instance, k, alpha, method):
     result = best_rule(instance, k, method=method)
-    assert (result.alpha.exact, result.loss.exact, result.method) == (alpha, 1 - alpha, method)
+    assert (result.attained, result.method) == (alpha, method)
+    assert alpha in result.alpha.interval() and 1 - alpha in result.loss.interval()
+    assert (result.alpha.kind, result.loss.kind) == ("enclosed" if method == "milp" else "exact",) * 2
     assert result.optimality == {"enumeration": "proved", "milp": "solver"}[method]
 
 
@@ -116,7 +118,7 @@ def test_milp_and_enumeration_agree(unaided, seed, k, dense):
     exact, solved = (best_rule(instance, k, method=method) for method in ("enumeration", "milp"))
     assert exact.optimality is Optimality.PROVED
     assume(solved.solver_bound is not None)
-    assert solved.alpha == exact.alpha
+    assert solved.attained == exact.alpha
     assert solved.solver_bound == pytest.approx(exact.alpha.value)
 
 

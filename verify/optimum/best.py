@@ -12,13 +12,15 @@ from bounds.quantity import Enclosed, Exact
 
 
 class Optimality(StrEnum):
+    """How well it is known that no rule is better."""
+
     PROVED = "proved"  # in exact arithmetic
     SOLVER = "solver"  # on the word of HiGHS, which works in floats
-    OPEN = "open"  # time ran out
+    OPEN = "open"  # time ran out, or the solver's floats could not tell
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChosenMenu:
     """The menu of one state of one copy of an arrival. Copies are numbered from 1."""
 
     arrival: str
@@ -32,11 +34,12 @@ class BestRule:
     """`retained` is E ν(H) under `menus`, and `full` is E ν(G). No rule's E ν(H) exceeds `ceiling`.
 
     `solver_bound` is the solver's own bound on α_k, where a MILP was solved. It is not proved.
+    `timed_out` says whether the time limit cut the work short.
     """
 
     instance: Instance
     k: int
-    menus: tuple[Choice, ...] = field(repr=False)
+    menus: tuple[ChosenMenu, ...] = field(repr=False)
     retained: Exact
     full: Exact
     ceiling: Exact
@@ -44,6 +47,7 @@ class BestRule:
     method: str
     nodes: int
     solver_bound: float | None
+    timed_out: bool = False
 
     @property
     def attained(self) -> Exact:
@@ -52,15 +56,15 @@ class BestRule:
 
     @property
     def alpha(self) -> Exact | Enclosed:
-        """α_k, or both its bounds if time ran out."""
-        if self.optimality is Optimality.OPEN:
+        """α_k if optimality is proved, and else its two proved bounds."""
+        if self.optimality is not Optimality.PROVED:
             return Enclosed.between(self.attained.exact, self.ceiling.exact / self.full.exact)
         return self.attained
 
     @property
     def loss(self) -> Exact | Enclosed:
         """1 − α_k."""
-        if self.optimality is Optimality.OPEN:
+        if self.optimality is not Optimality.PROVED:
             return Enclosed.between(1 - self.ceiling.exact / self.full.exact, 1 - self.attained.exact)
         return Exact(1 - self.attained.exact)
 
@@ -94,9 +98,11 @@ class BestRule:
 
     def to_json(self) -> dict[str, object]:
         return {
+            "read_as": self.instance.read_as,
             "k": self.k,
             **{name: getattr(self, name).to_json() for name in ("alpha", "loss", "attained", "retained", "full")},
             "optimality": self.optimality.value,
+            "timed_out": self.timed_out,
             "method": self.method,
             "nodes": self.nodes,
             "solver_bound": self.solver_bound,

@@ -68,7 +68,8 @@ def enumerate_plans(
         progress("enumerating rules", int(walk.share_done * PROGRESS_UNITS), PROGRESS_UNITS)
     value = tables.ceiling - regret
     ceiling = value if status == FINISHED else tables.ceiling
-    return Enumerated(Answer(tables.rule(best), ceiling, nodes=walk.nodes if walk else 0), value)
+    nodes, timed_out = walk.nodes if walk else 0, value < ceiling and time.monotonic() >= deadline
+    return Enumerated(Answer(tables.rule(best), ceiling, nodes=nodes, timed_out=timed_out), value)
 
 
 def _thresholds(regret: Fraction, scale: int) -> tuple[float, float]:

@@ -8,7 +8,7 @@ import numpy as np
 from arrivals.layout import lay_out
 from arrivals.matching import retained_sizes
 from bounds.runtime.jit import Counts
-from verify.optimum.problem import Problem, Rule, bits
+from verify.optimum.problem import MenuMasks, Problem, bits
 from verify.optimum.sweep import START, Footprint, advance, still_wanted
 
 MAX_PROFILE_EDGES = 5_000_000
@@ -16,7 +16,7 @@ MAX_SWEEP_STEPS = 10_000_000
 STEPS_PER_FOOTPRINT = 12
 
 
-def value_of(problem: Problem, rule: Rule, most_steps: float = MAX_SWEEP_STEPS) -> Fraction | None:
+def value_of(problem: Problem, rule: MenuMasks, most_steps: float = MAX_SWEEP_STEPS) -> Fraction | None:
     """E ν(H), or None if it is past the limits. With few profiles the method shares nothing with the enumeration."""
     longest = max(menu.bit_count() for menus in rule for menu in menus)
     if problem.profiles * len(rule) * longest <= MAX_PROFILE_EDGES:
@@ -31,7 +31,7 @@ def every_profile(problem: Problem) -> Counts:
     return branches
 
 
-def by_profiles(problem: Problem, rule: Rule) -> Fraction:
+def by_profiles(problem: Problem, rule: MenuMasks) -> Fraction:
     """Hopcroft–Karp on every profile."""
     used = {bit: None for menus in rule for menu in menus for bit in bits(menu)}
     number = {bit: index for index, bit in enumerate(used)}
@@ -49,7 +49,7 @@ def by_profiles(problem: Problem, rule: Rule) -> Fraction:
     return Fraction(int(total[0]), problem.scale)
 
 
-def by_sweep(problem: Problem, rule: Rule, most_steps: float = MAX_SWEEP_STEPS) -> Fraction | None:
+def by_sweep(problem: Problem, rule: MenuMasks, most_steps: float = MAX_SWEEP_STEPS) -> Fraction | None:
     """The law of the footprint, one position at a time."""
     law, total, steps = {START: 1}, 0, 0
     for position, menus, wanted in zip(problem.positions, rule, still_wanted(problem), strict=True):

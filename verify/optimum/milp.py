@@ -1,12 +1,14 @@
 """The best rule as a mixed-integer programme: binary menus, and a fractional matching inside them in every profile."""
 
 import math
+import sys
 import threading
 import time
 import warnings
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -14,11 +16,11 @@ import numpy as np
 from arrivals.layout import offsets
 from bounds.runtime.progress import Progress
 from verify.optimum.evaluation import by_profiles, every_profile
-from verify.optimum.problem import Answer, Problem, Rule, bits
+from verify.optimum.problem import Answer, MenuMasks, Problem, bits
 
 MAX_MILP_VARIABLES = 200_000
-# The objective is scaled up, so that the solver's absolute tolerances hide less.
-MAGNIFICATION = 10_000
+# E ν(G) is scaled to this, so that the solver's absolute tolerances hide little, however rare the arrivals.
+MAGNIFICATION = 10**6
 SECONDS_PER_REPORT = 0.2
 
 
@@ -36,10 +38,10 @@ def solve_milp(problem: Problem, deadline: float, progress: Progress) -> Answer:
 
     progress("building the MILP", 0, 1)
     fair = _spread_out(problem)
-    if (fair_value := by_profiles(problem, fair)) == by_profiles(problem, problem.everything):
+    if (fair_value := by_profiles(problem, fair)) == (full := by_profiles(problem, problem.everything)):
         return Answer(fair)
     branches = [bits(mask) for position in problem.positions for mask in position.neighbours]
-    model, offered = _model(problem, branches)
+    model, offered = _model(problem, branches, full)
     seconds = max(0.0, deadline - time.monotonic())
     options = {"time_limit": seconds, "mip_rel_gap": 0.0}
     if (highspy.HIGHS_VERSION_MAJOR, highspy.HIGHS_VERSION_MINOR) >= (1, 11):
@@ -51,19 +53,21 @@ def solve_milp(problem: Problem, deadline: float, progress: Progress) -> Answer:
         try:
             _while_reporting(lambda: model.solve(cvxpy.HIGHS, highs_options=options), seconds, progress)
         except cvxpy.SolverError:
-            shares, bound, nodes = None, math.inf, 0
+            shares, bound, nodes, timed_out = None, math.inf, 0, time.monotonic() >= deadline
         else:
             info = model.solver_stats.extra_stats
             shares, bound, nodes = offered.value, -info.mip_dual_bound / MAGNIFICATION, info.mip_node_count
+            timed_out = model.status == cvxpy.USER_LIMIT
     # The k largest shares of each branch are a valid menu, whatever the solver returned.
     share = iter(np.zeros(offered.size) if shares is None else shares)
     menus = iter([sum(sorted(members, key=lambda _: -next(share))[: problem.k]) for members in branches])
     rule = tuple(tuple(next(menus) for _ in position.neighbours) for position in problem.positions)
     rule = rule if by_profiles(problem, rule) >= fair_value else fair
-    return Answer(rule, claimed=bound if 0 < bound < math.inf else None, nodes=max(0, nodes))
+    claimed = bound * float(full) if 0 < bound < math.inf else None
+    return Answer(rule, claimed=claimed, nodes=max(0, nodes), timed_out=timed_out)
 
 
-def _spread_out(problem: Problem) -> Rule:
+def _spread_out(problem: Problem) -> MenuMasks:
     """A rule for when the solver has none in time: from the narrowest branch on, take the least loaded resources."""
     branches = [
         (mask.bit_count(), index, mask, weight / position.scale)
@@ -80,7 +84,7 @@ def _spread_out(problem: Problem) -> Rule:
     return tuple(tuple(menus[index, mask] for mask in masks) for index, masks in enumerate(problem.everything))
 
 
-def _model(problem: Problem, branches: list[list[int]]) -> tuple[Any, Any]:
+def _model(problem: Problem, branches: list[list[int]], full: Fraction) -> tuple[Any, Any]:
     import cvxpy
     from scipy.sparse import csr_array
 
@@ -95,6 +99,8 @@ def _model(problem: Problem, branches: list[list[int]]) -> tuple[Any, Any]:
     resource = np.array([bit.bit_length() for members in branches for bit in members])
     drawn = first_branch[:-1] + every_profile(problem)
     chance = np.array([weight / each.scale for each in positions for weight in each.weights])[drawn].prod(axis=1)
+    # Only a profile without edges can be likelier than E ν(G).
+    shares = np.minimum(chance, float(full)) / max(float(full), sys.float_info.min)
     profile, edge = np.nonzero(drawn[:, owner] == branch)
 
     offered, matched = cvxpy.Variable(len(branch), boolean=True), cvxpy.Variable(len(edge), nonneg=True)
@@ -104,7 +110,7 @@ def _model(problem: Problem, branches: list[list[int]]) -> tuple[Any, Any]:
         sums(profile * len(positions) + owner[edge]) @ matched <= 1,
         sums(profile * (resource.max() + 1) + resource[edge]) @ matched <= 1,
     ]
-    return cvxpy.Problem(cvxpy.Minimize(-MAGNIFICATION * chance[profile] @ matched), constraints), offered
+    return cvxpy.Problem(cvxpy.Minimize(-MAGNIFICATION * shares[profile] @ matched), constraints), offered
 
 
 def _while_reporting(work: Callable[[], object], seconds: float, progress: Progress) -> None:

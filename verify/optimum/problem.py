@@ -15,7 +15,7 @@ from itertools import combinations
 from arrivals.instance import Instance
 
 # For each position, the menu of each of its branches.
-Rule = tuple[tuple[int, ...], ...]
+MenuMasks = tuple[tuple[int, ...], ...]
 
 
 def bits(mask: int) -> list[int]:
@@ -70,7 +70,7 @@ class Problem:
         return [sum(menu) for menu in combinations(bits(neighbours), min(self.k, neighbours.bit_count()))]
 
     @property
-    def everything(self) -> Rule:
+    def everything(self) -> MenuMasks:
         """The menus that keep the whole graph."""
         return tuple(position.neighbours for position in self.positions)
 
@@ -92,10 +92,11 @@ class Problem:
 class Answer:
     """A solver's rule. `ceiling` is a proved bound on every rule's value, and `claimed` one on the solver's word."""
 
-    rule: Rule
+    rule: MenuMasks
     ceiling: Fraction | None = None
     claimed: float | None = None
     nodes: int = 0
+    timed_out: bool = False
 
 
 def pose(instance: Instance, k: int) -> list[Problem]:

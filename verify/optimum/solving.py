@@ -5,12 +5,13 @@ import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
+from arrivals.families import read_family
 from arrivals.instance import Instance
 from bounds.quantity import Exact
 from bounds.rational import Number, power_text, read_number, read_whole, short_text, size_text
 from bounds.runtime.errors import InputError, TooLargeError, look_up
 from bounds.runtime.progress import Progress, silent
-from verify.optimum.best import BestRule, Choice, Optimality
+from verify.optimum.best import BestRule, ChosenMenu, Optimality
 from verify.optimum.enumeration import enumerate_plans
 from verify.optimum.evaluation import value_of
 from verify.optimum.milp import MAX_MILP_VARIABLES, milp_variables, solve_milp
@@ -22,6 +23,7 @@ MAX_EDGES = 5000
 MAX_SECONDS = 10**9
 # How far a solver's bound may lie from the exact value of its own rule, as a share of E ν(G).
 SOLVER_TOLERANCE = 1e-7
+REMEDY = "use a smaller instance, or sample with menulab loss"
 
 # For each method, whether it may enumerate and whether it may call the solver.
 METHODS = {"auto": (True, True), "enumeration": (True, False), "milp": (False, True)}
@@ -30,7 +32,24 @@ METHODS = {"auto": (True, True), "enumeration": (True, False), "milp": (False, T
 def best_rule(
     instance: Instance, k: int, *, method: str = "auto", time_limit: Number = 120, progress: Progress = silent
 ) -> BestRule:
-    """α_k and a rule that attains it. `auto` enumerates where the tables fit, and solves a MILP elsewhere."""
+    """α_k and a rule that attains it.
+
+    Parameters
+    ----------
+    instance, k
+        A small instance, and the menu size.
+    method
+        `enumeration`, `milp`, or `auto`, which enumerates where the tables fit.
+    time_limit
+        In seconds. After it, α_k is given as two bounds.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    BestRule
+        The menus, their exact value, and how well their optimality is known.
+    """
     k, seconds = read_whole(k, "k"), read_number(time_limit, "time-limit")
     if not 0 <= seconds <= MAX_SECONDS:
         raise InputError(f"time-limit: {short_text(seconds)} is out of range; give seconds from 0 to {MAX_SECONDS:,}")
@@ -77,7 +96,20 @@ def best_rule(
         " and ".join(sorted(used)) or "enumeration",
         sum(answer.nodes for answer in answers),
         float(sum(map(Fraction, claims)) / full) if any(answer.claimed for answer in answers) else None,
+        any(answer.timed_out for answer in answers),
     )
+
+
+def require_small_family(text: str) -> None:
+    """Refuse a family by its keys, since building a large one takes long."""
+    keys = read_family(text)[1]
+    # No family has fewer arrivals than its n or m, and the random ones have 30 k.
+    arrivals = max(keys.get("n", 0), keys.get("m", 0), 30 * keys.get("k", 0) * text.startswith("random-"))
+    if arrivals > 10 * MAX_ARRIVALS:
+        raise TooLargeError(
+            f"{text}: {size_text(int(arrivals))} or more arrivals are too large, since optimal takes at most "
+            f"{MAX_ARRIVALS} arrivals; {REMEDY}"
+        )
 
 
 def small_parts(instance: Instance, k: int) -> list[Problem]:
@@ -121,7 +153,7 @@ def _too_large(instance: Instance, k: int, reason: str) -> TooLargeError:
     rules = sum(each.count * log10_menus(len(s.neighbours)) for each, s in instance.states if len(s.neighbours) > k)
     return TooLargeError(
         f"{instance.name}: {instance.size:,} arrivals and {len(instance.resources):,} resources, with "
-        f"{power_text(rules)} rules, are too large, since {reason}; use a smaller instance, or sample with menulab loss"
+        f"{power_text(rules)} rules, are too large, since {reason}; {REMEDY}"
     )
 
 
@@ -133,7 +165,7 @@ def _value(instance: Instance, part: Problem, answer: Answer | None) -> Fraction
     return value
 
 
-def _choices(instance: Instance, k: int, parts: Sequence[Problem], answers: Sequence[Answer]) -> Iterator[Choice]:
+def _choices(instance: Instance, k: int, parts: Sequence[Problem], answers: Sequence[Answer]) -> Iterator[ChosenMenu]:
     number = {resource: index for index, resource in enumerate(instance.resources)}
     chosen = {
         (position.arrival, position.copy, mask): menu
@@ -147,4 +179,4 @@ def _choices(instance: Instance, k: int, parts: Sequence[Problem], answers: Sequ
                 # A state of probability 0 has no branch, and may have any menu.
                 menu = chosen.get((index, copy, mask_of(state.neighbours, number)), -1)
                 names = tuple(name for name in state.neighbours if menu >> number[name] & 1)
-                yield Choice(arrival.name, copy + 1, state.name, names[:k])
+                yield ChosenMenu(arrival.name, copy + 1, state.name, names[:k])

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from arrivals.layout import offsets
 from bounds.runtime.jit import Floats, Ints
 from bounds.runtime.progress import Progress
-from verify.optimum.problem import Problem, Rule
+from verify.optimum.problem import MenuMasks, Problem
 from verify.optimum.sweep import START, Footprint, advance, still_wanted
 
 # Set operations, of which a core does some ten million a second.
@@ -85,7 +85,7 @@ class Tables:
             belief = after
         return Fraction(total, self.problem.scale)
 
-    def rule(self, plan: Sequence[int]) -> Rule:
+    def rule(self, plan: Sequence[int]) -> MenuMasks:
         actions = iter(plan)
         chosen = tuple(tuple(layer.menus[next(actions)] for _ in layer.weights) for layer in self.layers)
         return chosen + self.problem.everything[len(chosen) :]

@@ -1,6 +1,7 @@
 """The depth-first walk over plans. It runs in floats, and stops wherever exact arithmetic must decide."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,51 @@ FINISHED, PAUSED, ASKING = 0, 1, 2
 DEPTH, ENTERING, NODES, WORK = 0, 1, 2, 3
 
 
+class PlanTree(NamedTuple):
+    """The tables of all layers, laid end to end."""
+
+    slot_layer: Ints
+    slot_start: Ints  # by layer
+    action_start: Ints  # by slot
+    table_start: Ints  # by layer, into `following` and `regret`
+    chance: Floats  # by slot
+    following: Ints
+    regret: Floats
+    repeats: Flags  # by layer: whether its position is identical to the one before
+    lesser_twin: Counts  # by action: the pairs of twin resources of which it has only the first
+    greater_twin: Counts  # and those of which it has only the second
+
+
+class PartialPlan(NamedTuple):
+    """Where the walk stands, by slot."""
+
+    cursor: Counts
+    pick: Ints
+    spent: Floats  # the regret before this slot
+    floor: Floats  # the least regret left in its layer
+    tied: Counts  # the twins not yet told apart
+    equal: Flags  # whether its layer has so far repeated the one before
+
+
+class Beliefs(NamedTuple):
+    """For each layer, the law of the footprint, as a list."""
+
+    start: Ints
+    support: Ints
+    footprint: Ints
+    mass: Floats
+    place: Ints  # scratch: where a footprint stands in the list that is being built
+
+
+class ActionCosts(NamedTuple):
+    """Each action's expected regret. Its terms are the costs of the next layer's actions, given that action."""
+
+    cost: Floats
+    term_start: Ints
+    terms: Floats
+    known: Flags
+
+
 class Walk:
     """A *slot* is one branch of one layer. Slots and actions are numbered through all layers.
 
@@ -25,45 +71,49 @@ class Walk:
         menus, pairs = [menu for layer in layers for menu in layer.menus], twin_pairs(tables.problem)
         branches = [len(layer.weights) for layer in layers]
         self._first_action = np.repeat(offsets([len(layer.menus) for layer in layers])[:-1], branches)
-        self._action_start = offsets([last - first for layer in layers for first, last in layer.spans])
-        self._shape = (
-            np.repeat(np.arange(len(layers), dtype=np.int32), branches),
-            offsets(branches),
-            self._action_start,
-            offsets([layer.following.size for layer in layers]),
-            offsets([len(layer.following) for layer in layers]),
-        )
-        self._tables = (
-            np.array([chance for layer in layers for chance in layer.chances]),
-            np.concatenate([layer.following.ravel() for layer in layers]),
-            np.concatenate([regret.ravel() for regret in tables.regrets]),
-        )
 
         def pairs_where(side: int) -> Counts:
             alone = [[menu & sum(pair) == pair[side] for pair in pairs] for menu in menus]
             return np.array([sum(1 << index for index, flag in enumerate(row) if flag) for row in alone], np.int64)
 
-        repeats = [index > 0 and positions[index] == positions[index - 1] for index in range(len(layers))]
-        self._symmetry = (np.array(repeats), pairs_where(0), pairs_where(1))
+        self._tree = PlanTree(
+            slot_layer=np.repeat(np.arange(len(layers), dtype=np.int32), branches),
+            slot_start=offsets(branches),
+            action_start=offsets([last - first for layer in layers for first, last in layer.spans]),
+            table_start=offsets([layer.following.size for layer in layers]),
+            chance=np.array([chance for layer in layers for chance in layer.chances]),
+            following=np.concatenate([layer.following.ravel() for layer in layers]),
+            regret=np.concatenate([regret.ravel() for regret in tables.regrets]),
+            repeats=np.array([index > 0 and positions[index] == positions[index - 1] for index in range(len(layers))]),
+            lesser_twin=pairs_where(0),
+            greater_twin=pairs_where(1),
+        )
         slots, footprints = sum(branches), sum(len(layer.following) for layer in layers)
         self._cursor, self._pick = np.array([0, 1, 0, 0], np.int64), np.zeros(slots, np.int32)
-        # By slot: the regret spent before it, the least left in its layer, the twins not yet told apart, and
-        # whether its layer has so far repeated the one before.
-        self._path = (np.zeros(slots + 1), np.zeros(slots), np.full(slots + 1, -1), np.zeros(slots + 1, np.bool_))
-        # By layer: the law of the footprint, as a list.
-        self._beliefs = (np.ones(len(layers), np.int32), np.zeros(footprints, np.int32), np.ones(footprints))
-        self._scratch = (np.zeros(len(menus)), np.full(footprints, -1, np.int32))
-        # By action: the costs of the next layer's actions, given the belief and that action, once they are known.
-        term_start = offsets([len(layer.menus) * len(after.menus) for layer, after in pairwise(layers)])
-        self._terms = (term_start, np.zeros(term_start[-1]), np.zeros(len(menus), np.bool_))
+        self._plan = PartialPlan(
+            self._cursor,
+            self._pick,
+            spent=np.zeros(slots + 1),
+            floor=np.zeros(slots),
+            tied=np.full(slots + 1, -1, np.int64),
+            equal=np.zeros(slots + 1, np.bool_),
+        )
+        self._beliefs = Beliefs(
+            start=offsets([len(layer.following) for layer in layers]),
+            support=np.ones(len(layers), np.int32),
+            footprint=np.zeros(footprints, np.int32),
+            mass=np.ones(footprints),
+            place=np.full(footprints, -1, np.int32),
+        )
+        start = offsets([len(layer.menus) * len(after.menus) for layer, after in pairwise(layers)])
+        self._costs = ActionCosts(np.zeros(len(menus)), start, np.zeros(start[-1]), np.zeros(len(menus), np.bool_))
 
     def run(self, keep_below: float, ask_below: float, work: int) -> int:
         """Walk on for about this much work, dropping the plans whose regret reaches `ask_below`.
 
         It stops, ASKING, at a whole plan, and at a partial one whose regret reaches `keep_below`.
         """
-        arrays = (*self._shape, *self._tables, *self._symmetry, *self._path, *self._beliefs, *self._scratch)
-        return _walk(keep_below, ask_below, self.work + work, self._cursor, self._pick, *arrays, *self._terms)
+        return _walk(self._tree, self._plan, self._beliefs, self._costs, keep_below, ask_below, self.work + work)
 
     def descend(self) -> None:
         """Go on below the partial plan that the walk stopped at, instead of dropping it."""
@@ -85,92 +135,50 @@ class Walk:
     @property
     def share_done(self) -> float:
         depth = max(0, self._cursor[DEPTH])
-        widths = np.diff(self._action_start)[:depth]
-        return float((self._pick[:depth] - self._action_start[:depth]) @ np.cumprod(1 / widths))
+        widths = np.diff(self._tree.action_start)[:depth]
+        return float((self._pick[:depth] - self._tree.action_start[:depth]) @ np.cumprod(1 / widths))
 
 
 @kernel
 def _walk(
+    tree: PlanTree,
+    plan: PartialPlan,
+    beliefs: Beliefs,
+    costs: ActionCosts,
     keep_below: float,
     ask_below: float,
     most_work: int,
-    cursor: Counts,
-    pick: Ints,
-    slot_layer: Ints,
-    slot_start: Ints,
-    action_start: Ints,
-    table_start: Ints,
-    belief_start: Ints,
-    chance: Floats,
-    following: Ints,
-    regret: Floats,
-    repeats: Flags,
-    lesser_twin: Counts,
-    greater_twin: Counts,
-    spent: Floats,
-    floor: Floats,
-    tied: Counts,
-    equal: Flags,
-    support: Ints,
-    footprint: Ints,
-    mass: Floats,
-    cost: Floats,
-    place: Ints,
-    term_start: Ints,
-    terms: Floats,
-    known: Flags,
 ) -> int:
+    cursor, pick, spent, floor, tied, equal = plan
+    slot_start, action_start, cost = tree.slot_start, tree.action_start, costs.cost
     slot, entering, nodes, work = cursor[DEPTH], cursor[ENTERING], cursor[NODES], cursor[WORK]
     status = FINISHED
     while slot >= 0:
         if work >= most_work:
             status = PAUSED
             break
-        layer = slot_layer[slot]
+        layer = tree.slot_layer[slot]
         first, last = slot_start[layer], slot_start[layer + 1]
         if entering and slot == first:
-            costs = cost[action_start[first] : action_start[last]]
-            for action in range(len(costs)):
-                costs[action] = 0 if layer else regret[action]
-            # The costs are a sum over the branches of the layer before, and each term serves many of its plans.
-            before = max(layer - 1, 0)
-            origin = action_start[slot_start[before]]
-            for earlier in range(slot_start[before], first):
-                column = pick[earlier] - origin
-                term = terms[term_start[before] + column * len(costs) :][: len(costs)]
-                if not known[pick[earlier]]:
-                    known[pick[earlier]] = True
-                    term[:] = 0
-                    for entry in range(belief_start[before], belief_start[before] + support[before]):
-                        cell = table_start[before] + footprint[entry] * (action_start[first] - origin) + column
-                        row, weight = regret[table_start[layer] + following[cell] * len(costs) :], mass[entry]
-                        for action in range(len(costs)):
-                            term[action] += weight * row[action]
-                    work += support[before] * len(costs)
-                for action in range(len(costs)):
-                    costs[action] += chance[earlier] * term[action]
-                work += len(costs)
+            work += _price_layer(tree, pick, beliefs, costs, layer)
             total = 0.0
             for later in range(last - 1, first - 1, -1):
                 floor[later], least = total, np.inf
                 for action in range(action_start[later], action_start[later + 1]):
                     least = min(least, cost[action])
-                    known[action] = False
+                    costs.known[action] = False
                 total += least
             if spent[slot] + total >= ask_below:
                 slot, entering = slot - 1, 0
                 continue
             if layer and last < len(pick):
-                work += _propagate(
-                    before, pick, slot_start, action_start, table_start, belief_start, chance, following, support,
-                    footprint, mass, place,
-                )  # fmt: skip
-            equal[slot] = repeats[layer]
+                work += _propagate(tree, pick, beliefs, layer - 1)
+            equal[slot] = tree.repeats[layer]
         # While a position copies the identical one before it, it may not take an earlier menu.
         echo = pick[slot - (last - first)] + action_start[last] - action_start[first] if equal[slot] else -1
         action = max(action_start[slot], echo) if entering else pick[slot] + 1
         while action < action_start[slot + 1] and (
-            spent[slot] + cost[action] + floor[slot] >= ask_below or greater_twin[action] & tied[slot]
+            spent[slot] + cost[action] + floor[slot] >= ask_below or tree.greater_twin[action] & tied[slot]
         ):
             action += 1
         work += 16
@@ -179,7 +187,7 @@ def _walk(
             continue
         nodes += 1
         pick[slot], spent[slot + 1] = action, spent[slot] + cost[action]
-        tied[slot + 1], equal[slot + 1] = tied[slot] & ~lesser_twin[action], action == echo
+        tied[slot + 1], equal[slot + 1] = tied[slot] & ~tree.lesser_twin[action], action == echo
         if slot + 1 == len(pick) or spent[slot + 1] + floor[slot] >= keep_below:
             status, entering = ASKING, 0
             break
@@ -189,31 +197,51 @@ def _walk(
 
 
 @kernel
-def _propagate(
-    layer: int,
-    pick: Ints,
-    slot_start: Ints,
-    action_start: Ints,
-    table_start: Ints,
-    belief_start: Ints,
-    chance: Floats,
-    following: Ints,
-    support: Ints,
-    footprint: Ints,
-    mass: Floats,
-    place: Ints,
-) -> int:
+def _price_layer(tree: PlanTree, pick: Ints, beliefs: Beliefs, costs: ActionCosts, layer: int) -> int:
+    """Fill in the cost of each action of a layer, and return the work done."""
+    first, action_start = tree.slot_start[layer], tree.action_start
+    cost, work = costs.cost[action_start[first] : action_start[tree.slot_start[layer + 1]]], 0
+    for action in range(len(cost)):
+        cost[action] = 0 if layer else tree.regret[action]
+    # The costs are a sum over the branches of the layer before, and each term serves many of its plans.
+    before = max(layer - 1, 0)
+    origin = action_start[tree.slot_start[before]]
+    for earlier in range(tree.slot_start[before], first):
+        column = pick[earlier] - origin
+        term = costs.terms[costs.term_start[before] + column * len(cost) :][: len(cost)]
+        if not costs.known[pick[earlier]]:
+            costs.known[pick[earlier]] = True
+            term[:] = 0
+            for entry in range(beliefs.start[before], beliefs.start[before] + beliefs.support[before]):
+                cell = tree.table_start[before] + beliefs.footprint[entry] * (action_start[first] - origin) + column
+                row, weight = (
+                    tree.regret[tree.table_start[layer] + tree.following[cell] * len(cost) :],
+                    beliefs.mass[entry],
+                )
+                for action in range(len(cost)):
+                    term[action] += weight * row[action]
+            work += beliefs.support[before] * len(cost)
+        for action in range(len(cost)):
+            cost[action] += tree.chance[earlier] * term[action]
+        work += len(cost)
+    return work
+
+
+@kernel
+def _propagate(tree: PlanTree, pick: Ints, beliefs: Beliefs, layer: int) -> int:
     """Fill in the law of the footprint after a layer, and return the work done."""
+    belief_start, support, footprint, mass, place = beliefs
+    slot_start, action_start = tree.slot_start, tree.action_start
     first, last = slot_start[layer], slot_start[layer + 1]
     width, end = action_start[last] - action_start[first], belief_start[layer + 1]
     for entry in range(belief_start[layer], belief_start[layer] + support[layer]):
-        row = table_start[layer] + footprint[entry] * width - action_start[first]
+        row = tree.table_start[layer] + footprint[entry] * width - action_start[first]
         for slot in range(first, last):
-            after = following[row + pick[slot]]
+            after = tree.following[row + pick[slot]]
             if place[after] < 0:
                 place[after], footprint[end], mass[end] = end, after, 0
                 end += 1
-            mass[place[after]] += mass[entry] * chance[slot]
+            mass[place[after]] += mass[entry] * tree.chance[slot]
     for entry in range(belief_start[layer + 1], end):
         place[footprint[entry]] = -1
     support[layer + 1] = end - belief_start[layer + 1]

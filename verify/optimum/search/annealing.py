@@ -12,7 +12,7 @@ from random import Random
 from bounds.runtime.errors import InputError, TooLargeError
 from bounds.runtime.streams import stream
 from verify.optimum.search.scoring import Objective
-from verify.optimum.search.space import Point, Space, instance_at
+from verify.optimum.search.space import Candidate, Space, instance_at
 
 RUN_STEPS = 250
 MOST_FINDS = 3
@@ -22,7 +22,7 @@ HOT, COLD = 0.04, 0.002
 
 @dataclass(frozen=True)
 class Scored:
-    point: Point
+    point: Candidate
     score: Fraction
     step: int
 
@@ -70,7 +70,7 @@ def take_step(state: SearchState, space: Space, objective: Objective, seed: int)
     return replace(state, current=found if listing is None else None, finds=finds)
 
 
-def _score(point: Point, objective: Objective, floor: Fraction) -> Fraction | None:
+def _score(point: Candidate, objective: Objective, floor: Fraction) -> Fraction | None:
     """A range may cover members that do not exist or have no edge. They are skipped, but a user's bad rule is not."""
     try:
         instance = instance_at(point)

@@ -9,7 +9,8 @@ from random import Random
 
 from arrivals.families import read_family
 from bounds.runtime.errors import InputError, quoted
-from verify.optimum.search.space import Point
+from menulab_base.named_settings import split_settings
+from verify.optimum.search.space import Candidate
 
 MOST_LISTED = 1000
 
@@ -42,7 +43,7 @@ class FamilyGrid:
     def draw(self, rng: Random, /) -> str:
         return self._member([rng.randrange(axis.size) for axis in self.axes])
 
-    def near(self, point: Point, rng: Random, /) -> str:
+    def near(self, point: Candidate, rng: Random, /) -> str:
         values = read_family(str(point))[1]
         places = [int((values.get(axis.key, axis.low) - axis.low) / axis.step) for axis in self.axes]
         for index in rng.choices([index for index, axis in enumerate(self.axes) if axis.size > 1], k=rng.randint(1, 2)):
@@ -58,12 +59,11 @@ class FamilyGrid:
 
 def read_grid(text: str, grain: int) -> FamilyGrid:
     """Whole-number keys move in steps of 1, and the others in steps of 1/grain."""
-    name, _, settings = text.partition(":")
-    ranges = [setting.partition("=") for setting in settings.split(",") if setting.strip()]
-    if any("..." in value or value.count("..") > 1 for _, _, value in ranges):
+    name, ranges = split_settings(text, "family")
+    if any("..." in value or value.count("..") > 1 for value in ranges.values()):
         raise InputError(f"family: {quoted(text)} has a range that cannot be read; write it like m=3..8")
     lows, highs = (
-        read_family(f"{name}:" + ",".join(f"{key}={value.split('..')[end]}" for key, _, value in ranges))[1]
+        read_family(f"{name}:" + ",".join(f"{key}={value.split('..')[end]}" for key, value in ranges.items()))[1]
         for end in (0, -1)
     )
     axes = []

@@ -8,7 +8,7 @@ from arrivals.builders import from_dict
 from arrivals.files.instance_json import instance_to_json
 from arrivals.instance import Instance
 from bounds.runtime.errors import InputError
-from verify.optimum.search.space import Point, instance_at
+from verify.optimum.search.space import Candidate, instance_at
 
 TRIES = 100
 
@@ -76,7 +76,7 @@ class SmallInstances:
             draft.append(_Arrival(1, [_State(self._chance(rng), _some(used, rng))]))
         return _instance_of(draft)
 
-    def near(self, point: Point, rng: Random, /) -> Instance:
+    def near(self, point: Candidate, rng: Random, /) -> Instance:
         instance = instance_at(point)
         changes = (
             *(self._toggle_edge, self._nudge_one, self._nudge_alike) * 2,

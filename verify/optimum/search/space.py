@@ -8,10 +8,10 @@ from arrivals.families import build_family
 from arrivals.instance import Instance
 
 # An instance, or the name of a member of a family.
-Point = Instance | str
+Candidate = Instance | str
 
 
-def instance_at(point: Point) -> Instance:
+def instance_at(point: Candidate) -> Instance:
     return build_family(point) if isinstance(point, str) else point
 
 
@@ -21,11 +21,11 @@ class Space(Protocol):
         """All that defines the space, as JSON."""
 
     @property
-    def listing(self) -> Sequence[Point] | None:
+    def listing(self) -> Sequence[Candidate] | None:
         """Every point, where they are few enough to try them all."""
 
-    def draw(self, rng: Random, /) -> Point:
+    def draw(self, rng: Random, /) -> Candidate:
         """A point to start a run from."""
 
-    def near(self, point: Point, rng: Random, /) -> Point:
+    def near(self, point: Candidate, rng: Random, /) -> Candidate:
         """A small change of a point."""
