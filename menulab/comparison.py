@@ -45,6 +45,25 @@ class Cell:
         return {**asdict(self), "loss": self.loss.to_json()}
 
 
+@dataclass(frozen=True)
+class PaperCells:
+    """The losses measured for each of the paper's experiments.
+
+    Attributes
+    ----------
+    cells, figures, hubs, selector
+        The cells of tab:rules, of fig:rate and fig:rate-appendix, of the series of hubs, and of the selectors.
+    one_hub
+        For each k, the largest loss of NC over its scales, by formula.
+    """
+
+    cells: tuple[Cell, ...]
+    figures: tuple[Cell, ...]
+    hubs: tuple[Cell, ...]
+    selector: tuple[Cell, ...]
+    one_hub: tuple[tuple[int, Quantity], ...]
+
+
 def error_of(loss: Quantity) -> float:
     return loss.se if isinstance(loss, Sampled) else 0.0
 

@@ -16,7 +16,18 @@ from bounds.runtime.progress import Progress
 from bounds.verdict import Finding, Verdict
 from menulab import published
 from menulab.cell_store import CellStore
-from menulab.comparison import ERRORS, Cell, compare, error_of, explain, ratio, summarise, within, within_at_some_k
+from menulab.comparison import (
+    ERRORS,
+    Cell,
+    PaperCells,
+    compare,
+    error_of,
+    explain,
+    ratio,
+    summarise,
+    within,
+    within_at_some_k,
+)
 from menulab.loss_settings import read_threads
 from menulab.paper_runs import Measured, Task, run_tasks, task
 from menulab.progress_bar import reporting
@@ -30,14 +41,9 @@ MAX_RUNS = 1000
 
 
 @dataclass(frozen=True)
-class Reproduction:
-    """The cells of each part that was run, and verdicts on what the paper says in words."""
+class Reproduction(PaperCells):
+    """The cells of each part that was run, and in `claims` the verdicts on what the paper says in words."""
 
-    cells: tuple[Cell, ...]  # tab:rules
-    figures: tuple[Cell, ...]  # fig:rate and fig:rate-appendix
-    hubs: tuple[Cell, ...]
-    selector: tuple[Cell, ...]
-    one_hub: tuple[tuple[int, Quantity], ...]  # for each k, the largest loss of NC over its scales, by formula
     claims: tuple[Finding, ...]
 
     def to_json(self) -> dict[str, object]:
@@ -77,7 +83,34 @@ def reproduce(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> Reproduction:
-    """Run `table`, `figures`, `hubs` or `selector`, or all four. With `out`, write CSV files and plots there."""
+    """Run the paper's experiments, and set each result beside the published one.
+
+    Parameters
+    ----------
+    part
+        `table`, `figures`, `hubs` or `selector`; by default all four.
+    out
+        A folder for CSV files and plots. Finished runs are kept there, and not repeated.
+    family, max_k
+        Run only these families, and only menu sizes up to this one.
+    runs
+        Independent runs for each cell of `table` and `selector`.
+    threads
+        The most threads to use. No result depends on it.
+    seed, progress
+        The seed of all randomness; and whether to show a bar, or a function that is told how far the work has come.
+
+    Returns
+    -------
+    Reproduction
+        The cells and the verdicts, whether or not they agree with the paper.
+
+    Examples
+    --------
+    >>> cell = reproduce("table", family="NC", max_k=4, runs=1, progress=False).cells[0]
+    >>> cell.rule, cell.published, cell.agrees
+    ('varopt', 0.0336, True)
+    """
     parts = PARTS if part in (None, "all") else (look_up("part", str(part), {name: name for name in PARTS}),)
     seed, threads, max_k = read_whole(seed, "seed", least=0), read_threads(threads), read_whole(max_k, "max-k")
     if (runs := read_whole(runs, "runs")) > MAX_RUNS:
