@@ -85,6 +85,11 @@ THEOREMS = (
         "every benchmark has a rule with (D1) and (D2), of every size",
     ),
     FormalTheorem(
+        "Draws.draws_are_covered",
+        "CorollaryStatement.DrawsAreCovered",
+        "k independent draws from the benchmark's marginals are such a rule",
+    ),
+    FormalTheorem(
         "Corollaries.sparsifier_exists",
         "CorollaryStatement.SparsifierExists",
         "every instance has a rule that keeps 1 − ε of the optimum once k ≥ (2 + 1/e)/ε³",

@@ -11,6 +11,18 @@ Definition DerivedRulesExist :=
   is_instance p -> is_benchmark Gamma B ->
   exists D, is_menu_rule Gamma k D /\ D1 p Gamma B k D /\ D2 p Gamma D.
 
+(* One such rule is menulab's `sim`: the menu holds what k independent draws give.
+   A draw is "Some v" with probability w v, and else "None". 'I_k is {0, ..., k - 1}. *)
+Definition independent_draws {V : finType} (k : nat) (w : V -> R) (S : {set V}) :=
+  let draw (o : option V) := if o is Some v then w v else 1 - \sum_v w v in
+  Pr (fun draws : {ffun 'I_k -> option V} => \prod_j draw (draws j))
+     (fun draws => [set v | [exists j, draws j == Some v]] == S).
+Definition DrawsAreCovered :=
+  forall (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) B k,
+  is_instance p -> is_benchmark Gamma B ->
+  let D i t := independent_draws k (z p B i t) in
+  is_menu_rule Gamma k D /\ D1 p Gamma B k D /\ D2 p Gamma D.
+
 (* With no mention of a benchmark: some rule keeps a 1 - eps share of E nu(G). *)
 Definition SparsifierExists :=
   forall (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) k eps,

@@ -4,14 +4,14 @@ Set Implicit Arguments. Unset Strict Implicit.
 
 (* Independent draws are such a rule. *)
 Theorem derived_rules_exist : DerivedRulesExist.
-Proof. exact: draws_are_derived. Qed.
+Proof. by move=> I T V p Gamma B k dp hB; eexists; apply: draws_are_covered. Qed.
 
 (* Theorem 1, for independent draws from a maximum matching. *)
 Theorem sparsifier_exists : SparsifierExists.
 Proof.
 move=> I T V p Gamma k eps dp e0 hk; rewrite /optimum.
 have [B [hB <-]] := optimal_benchmark_exists p Gamma.
-have [D [hD [d1 d2]]] := draws_are_derived k dp hB; exists D; split=> //.
+have [D [hD [d1 d2]]] := @derived_rules_exist I T V p Gamma B k dp hB; exists D; split=> //.
 by have [_ [h _]] := @theorem1 I T V p Gamma B k D dp hB hD d1 d2; apply: h.
 Qed.
 

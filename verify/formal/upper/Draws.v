@@ -1,5 +1,6 @@
 (* The menu of k independent draws meets (D1) and (D2), for every benchmark. *)
-Require Import Sums ProductLaw Inequalities Benchmark.
+From Coq Require Import FunctionalExtensionality.
+Require Import Sums ProductLaw Inequalities Benchmark CorollaryStatement.
 Set Implicit Arguments. Unset Strict Implicit.
 
 Section Draws.
@@ -108,19 +109,26 @@ case: (pickP (fun o => drawn o == S)) => [o /eqP<-|no]; last first.
 rewrite -(card_image (@Some_inj _)) -[X in (_ <= X)%N]card_ord -(size_codom o).
 by apply: leq_trans (card_size _); apply/subset_leq_card/subsetP => a /imageP[v]; rewrite inE => ? ->.
 Qed.
+
+(* It is the law that the statement defines. *)
+Lemma drawsE : independent_draws k w = draws.
+Proof.
+apply: functional_extensionality => S; apply: sumE => o; congr (_ * ind (_ == S)).
+  apply: eq_bigr => j _; rewrite /draw; case: (o j) => [v|] /=; last by rewrite [in RHS]sum0 => *; ring.
+  by rewrite [in RHS](@sum_one _ v) ?eqxx => [|u ne]; rewrite ?(inj_eq Some_inj) ?(negbTE ne); ring.
+by apply/setP => v; rewrite !inE; apply/existsP/codomP => -[j]; [move/eqP<- | move->]; exists j.
+Qed.
 End Draws.
 
 (* Draw with the weights z. *)
-Theorem draws_are_derived (I T V : finType) (p : I -> T -> R) (Gamma : I -> T -> {set V}) B k :
-  is_instance p -> is_benchmark Gamma B ->
-  exists D, is_menu_rule Gamma k D /\ D1 p Gamma B k D /\ D2 p Gamma D.
+Theorem draws_are_covered : DrawsAreCovered.
 Proof.
-move=> dp hB.
+move=> I T V p Gamma B k dp hB D.
 have z0 i t v : 0 <= z p B i t v by case: (z_weights dp hB i t).
 have z1 i t : \sum_v z p B i t v <= 1 by case: (z_weights dp hB i t).
-exists (fun i t => draws k (z p B i t)); split=> [i t|]; last first.
-  by split=> [i t v _ _|i t v w _ _ _]; [apply: draws_D1 | apply: draws_D2].
-split=> [|S /(draws_support (z0 i t) (z1 i t))[h /leP/le_INR le]]; first exact: draws_distribution.
+split=> [i t|]; last first.
+  by split=> [i t v _ _|i t v w _ _ _]; rewrite /D drawsE; [apply: draws_D1 | apply: draws_D2].
+rewrite /D drawsE; split=> [|S /(draws_support (z0 i t) (z1 i t))[h /leP/le_INR le]]; first exact: draws_distribution.
 split=> //; apply/subsetP => v; apply: contraTT => no; apply: h.
 by case: (z_weights dp hB i t) => _ _; apply.
 Qed.
