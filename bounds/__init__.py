@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from bounds.pigeonhole import find_band
     from bounds.recursion import WhatIf, k_for_gamma
     from bounds.symbolic import hub_limits
+    from bounds.worst_case import share_bound, size_bound
 
 __all__ = [
     "Enclosed",
@@ -53,6 +54,8 @@ __all__ = [
     "needy_lower",
     "parameters_at",
     "rare_instance",
+    "share_bound",
+    "size_bound",
     "stated_upper",
     "total_loss",
 ]
@@ -72,6 +75,7 @@ __getattr__ = lazy_names(
         "bounds.ladder": "build_ladder",
         "bounds.pigeonhole": "find_band",
         "bounds.symbolic": "hub_limits",
+        "bounds.worst_case": "share_bound size_bound",
     },
 )
 

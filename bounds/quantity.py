@@ -21,7 +21,8 @@ Operation = Callable[[Any, Any], Any]
 
 def _ends(number: object) -> tuple[End, End] | None:
     if isinstance(number, Enclosed):
-        return as_fraction(number.low) or number.low, as_fraction(number.high) or number.high
+        low, high = (Fraction(str(end)) if math.isfinite(end) else end for end in (number.low, number.high))
+        return low, high
     if isinstance(number, Ordered) and not isinstance(number, Exact):
         return None
     return (read_number(number, "number"),) * 2 if isinstance(number, str) else bounds_of(number)

@@ -80,7 +80,13 @@ class HubLimits:
 
 @cache
 def hub_limits() -> HubLimits:
-    """Take the limits of the finite bounds: k^k/(k+1)^(k+1) and 1/(e(k+1)) of the paper, and 1/(ek) for rare hubs."""
+    """Take the limits of the finite bounds: k^k/(k+1)^(k+1) and 1/(e(k+1)) of the paper, and 1/(ek) for rare hubs.
+
+    Returns
+    -------
+    HubLimits
+        SymPy expressions in k.
+    """
     k, h, m, rarity = map(symbol, ("k", "h", "m", "r"))
     missed = (k / (k + 1)) ** k
     needy = sympy.limit((missed - 1 / sympy.sqrt(h)) / (k + 1), h, sympy.oo)

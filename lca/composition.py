@@ -72,7 +72,26 @@ def profile_composition(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Composition:
-    """Measure both sides of the lemma for an `outer` rule that calls `oracle.ask(inner, vertex)`."""
+    """Measure both sides of lem:prelim-compose.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    outer, inner
+        Two rules, of which the first calls `oracle.ask(inner, vertex)`.
+    trials
+        How many dictionaries to sample, after half as many pilots. By default the graph's size decides.
+    seed
+        The source of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Composition
+        The profile of each part, and a verdict.
+    """
     graph, seed = load_graph(graph, seed=seed), read_whole(seed, "seed", least=0)
     cost = OUTER_TRIALS * cost_of_a_trial(graph, outer, seed)
     trials = trial_count(trials, cost, budget=TRIALS_BUDGET / 4, fewest=4, most=100)

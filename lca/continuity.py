@@ -56,7 +56,30 @@ def marginal_curve(
     seed: int = 0,
     progress: Progress = silent,
 ) -> MarginalCurve:
-    """Give the edge between two vertex numbers each of these weights in turn, and see how often it is matched."""
+    """Move one edge's weight, and see how often the edge is matched.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    edge
+        Its two vertex numbers.
+    weights
+        The weights to give it in turn.
+    parameters
+        The result of `matching_parameters`.
+    trials
+        How many dictionaries to sample. All weights share them.
+    seed
+        The source of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    MarginalCurve
+        The sampled chances, with and without the perturbation.
+    """
     graph, seed, points = (
         load_graph(graph, seed=seed),
         read_whole(seed, "seed", least=0),

@@ -23,7 +23,20 @@ T = TypeVar("T")
 
 
 def mis_budget(zeta: Number, max_degree: int) -> int:
-    """⌊C_mis Δ²/ζ⌋: the calls, the root's included, that keep the expected loss within ζ."""
+    """The calls of a query, its own included, that keep the expected loss of greedy MIS small.
+
+    Parameters
+    ----------
+    zeta
+        The share ζ of the set that may be lost.
+    max_degree
+        The largest degree Δ.
+
+    Returns
+    -------
+    int
+        ⌊C_mis Δ²/ζ⌋.
+    """
     value = read_number(zeta, "zeta")
     if not 0 < value < 1:
         raise InputError(f"zeta: {short_text(value)} is out of range; choose ζ above 0 and below 1")
@@ -58,7 +71,18 @@ def truncated_recursion(root: T, budget: float, known: dict[T, tuple[bool, int]]
 
 
 def mis_rule(budget: int | None = None) -> Rule:
-    """The local rule for u ∈ I, or for u ∈ I_ζ if a query may make `budget` calls, its own included."""
+    """Build the local rule of random-greedy MIS.
+
+    Parameters
+    ----------
+    budget
+        The most calls of one query, its own included. By default there is no limit.
+
+    Returns
+    -------
+    Rule
+        It answers whether a vertex is in the set, and no if the budget runs out.
+    """
     most = read_budget(budget)
 
     def in_independent_set(oracle: Oracle, root: int) -> bool:
@@ -94,7 +118,22 @@ class IndependentSet:
 def greedy_mis(
     graph: GraphSource, *, budget: int | None = None, seed: int = 0, order: Iterable[int] | None = None
 ) -> IndependentSet:
-    """What `mis_rule` answers at every vertex, under the marks of `seed` or with the vertices in a given `order`."""
+    """What `mis_rule` answers at every vertex.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    budget
+        The most calls of one query, its own included. By default there is no limit.
+    seed, order
+        The seed of the marks that rank the vertices, or else the vertices in rank order.
+
+    Returns
+    -------
+    IndependentSet
+        The set, and the calls of each query.
+    """
     graph = load_graph(graph, seed=seed)
     if order is None:
         ranks = hashed_ranks(graph, seed)

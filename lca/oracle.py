@@ -161,6 +161,23 @@ def execute(graph: Graph, rule: Rule, root: int, dictionary: Dictionary) -> Exec
 
 
 def query(graph: GraphSource, rule: Rule, root: int, *, seed: int = 0) -> Execution:
-    """Run `rule(oracle, root)` at the vertex with this number, on the dictionary of `seed`."""
+    """Run one query of a local rule.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    rule
+        A function `rule(oracle, root)`.
+    root
+        The number of the vertex that is asked about.
+    seed
+        The seed of the marks.
+
+    Returns
+    -------
+    Execution
+        The answer, and the vertices that were read.
+    """
     graph = load_graph(graph, seed=seed)
     return execute(graph, rule, graph.read_vertex(root, "root"), Hashed(seed))

@@ -92,9 +92,31 @@ def profile_rule(
     seed: int = 0,
     progress: Progress = silent,
 ) -> QueryProfile:
-    """The profile of `rule(oracle, root)`, whose answer `output` turns into X_u, True or False.
+    """Profile a local rule of your own.
 
-    It is exact if no `trials` are given and the dictionaries are few enough to list. `exact` insists, or declines.
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    rule
+        A function `rule(oracle, root)`.
+    output
+        Turns the rule's answer into True or False.
+    trials
+        How many dictionaries to sample, after half as many pilots. By default the graph's size decides.
+    exact
+        True insists on listing every dictionary, and False declines. By default they are listed if few.
+    watch
+        Up to 64 vertex numbers whose overlaps and covariances are followed.
+    seed
+        The source of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    QueryProfile
+        What its queries read, and the verdicts on the paper's bounds.
     """
     graph, seed = load_graph(graph, seed=seed), read_whole(seed, "seed", least=0)
     watched, cost = choose_watched(graph, watch), cost_of_a_trial(graph, rule, seed)

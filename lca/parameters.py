@@ -154,9 +154,27 @@ def matching_parameters(
     alpha: Number | None = None,
     perturbation: Number | None = None,
 ) -> MatchingParameters:
-    """The paper's parameters for η, or for the base rule's accuracy α, with any of them overridden.
+    """The settings of the local matching rule: the paper's, with any of them overridden.
 
-    With neither, k0 = 2, there are 3 sweeps, and α = ϖ = 1/10.
+    Parameters
+    ----------
+    max_degree
+        The largest degree Δ.
+    eta
+        Take the paper's parameters for this accuracy η. Without it, k0 = 2, there are 3 sweeps, and α = ϖ = 1/10.
+    k0, sweeps, budget
+        The most unmatched edges in an augmentation, the passes over the gain buckets, and the calls of one MIS query.
+    gamma
+        The least weight γ.
+    perturbation
+        The width ϖ of the perturbation of the weights, or 0 for none.
+    alpha
+        The base rule's accuracy α, by default η/12.
+
+    Returns
+    -------
+    MatchingParameters
+        Its `guaranteed` says whether the paper's ratio is promised.
     """
     eta = None if eta is None else read_eta(eta)
     return derive_parameters(max_degree, eta, gamma, k0, sweeps, budget, alpha, perturbation)

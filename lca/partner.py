@@ -189,7 +189,18 @@ class _Perturbed(Mapping[int, float]):
 
 
 def matching_rule(parameters: MatchingParameters) -> Rule:
-    """The local rule that answers a vertex's partner in Ψ, or None if it is free."""
+    """Build the local weighted matching rule Ψ.
+
+    Parameters
+    ----------
+    parameters
+        The result of `matching_parameters`.
+
+    Returns
+    -------
+    Rule
+        It answers a vertex's partner, or None if the vertex is free.
+    """
     if parameters.stages > MAX_STEPS // 100:
         raise TooLargeError(
             f"rule: {size_text(parameters.stages)} stages are past the limit of {MAX_STEPS // 100:,} probe by probe; "

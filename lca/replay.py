@@ -154,7 +154,22 @@ def _log10_search_steps(graph: Graph, k0: int) -> float:
 
 
 def local_matching(graph: GraphSource, parameters: MatchingParameters, *, seed: int = 0) -> LocalMatching:
-    """What `matching_rule` answers at every vertex, under the marks of `seed`."""
+    """What `matching_rule` answers at every vertex.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    parameters
+        The result of `matching_parameters`.
+    seed
+        The seed of the marks.
+
+    Returns
+    -------
+    LocalMatching
+        Each vertex's partner, and the stages that led there.
+    """
     graph, dictionary = load_graph(graph, seed=seed), dictionary_key(seed)
     require_domain(graph, parameters)
     mate, stages, _ = replay(perturbed_graph(graph, parameters, dictionary), parameters.schedule, dictionary)
@@ -162,7 +177,22 @@ def local_matching(graph: GraphSource, parameters: MatchingParameters, *, seed: 
 
 
 def augmentations(graph: GraphSource, matching: Iterable[tuple[int, int]], k0: int) -> Iterator[Augmentation]:
-    """Every k0-augmentation of a matching, given as pairs of vertex numbers, whatever its gain."""
+    """List every short augmentation of a matching, whatever its gain.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    matching
+        Its edges, as pairs of vertex numbers.
+    k0
+        The most unmatched edges in an augmentation.
+
+    Returns
+    -------
+    iterator of Augmentation
+        The alternating paths and cycles.
+    """
     graph, k0, pairs = load_graph(graph), read_whole(k0, "k0"), list(matching)
     mate = {graph.read_vertex(one, "matching"): int(other) for pair in pairs for one, other in (pair, pair[::-1])}
     if len(mate) < 2 * len(pairs) or any(other not in graph.neighbours(one) for one, other in mate.items()):

@@ -6,7 +6,7 @@ from bounds.rational import Number, read_whole
 from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress
 from bounds.worst_case import ShareBound, SizeBound, share_bound, size_bound
-from menulab.proof_numbers import _reporting
+from menulab.proof_numbers import reporting_after_a_wait
 
 if TYPE_CHECKING:
     from arrivals.benchmarks import Benchmark
@@ -72,13 +72,13 @@ def bound(
     if source is not None and (k is None or epsilon is not None):
         raise InputError("bound: the proof runs on an instance at one menu size; give --k, and no --epsilon")
     if epsilon is not None and k is None:
-        with _reporting(progress) as report:
+        with reporting_after_a_wait(progress) as report:
             return size_bound(epsilon, progress=report)
     if k is None or epsilon is not None:
         raise InputError("bound: exactly one of epsilon and k is needed; give one, such as --epsilon 1% or --k 100")
     if source is None:
         return share_bound(k)
-    with _reporting(progress, at_once=True) as report:
+    with reporting_after_a_wait(progress, at_once=True) as report:
         report("reading the instance", 0, 1)
         from arrivals.menu_rules import read_rule
         from arrivals.sources import load

@@ -30,9 +30,36 @@ def profile_mis(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> MisProfile:
-    """Profile random-greedy MIS, truncated if `zeta` or `budget` is given. The arguments are `menulab lca mis`'s.
+    """Profile random-greedy MIS.
 
-    `watch` lists up to 64 vertex numbers whose overlaps and covariances are followed.
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    zeta
+        Truncate the queries so that at most this share of the set is lost.
+    budget
+        The most calls of one query, its own included. By default there is no limit.
+    trials
+        How many dictionaries to sample, after half as many pilots. By default the graph's size decides.
+    exact
+        True insists on listing every dictionary, and False declines. By default they are listed if few.
+    watch
+        Up to 64 vertex numbers whose overlaps and covariances are followed.
+    seed
+        The source of all randomness.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    MisProfile
+        What its queries read, and the verdicts on the paper's bounds.
+
+    Examples
+    --------
+    >>> print(profile_mis("cycle:n=4", progress=False).density)
+    0.5000 (1/2)
     """
     seed = read_whole(seed, "seed", least=0)
     with reporting(progress, READING) as report:
@@ -55,7 +82,28 @@ def profile_matching(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> MatchingProfile:
-    """Profile the local weighted matching rule. The arguments are those of `menulab lca matching`."""
+    """Profile the local weighted matching rule.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    eta, k0, sweeps, budget, gamma, perturbation
+        As for `lca.matching_parameters`. γ is the graph's least weight by default.
+    trials
+        How many dictionaries to sample, after half as many pilots. By default the graph's size decides.
+    watch
+        Up to 64 vertex numbers whose overlaps and covariances are followed.
+    seed
+        The source of all randomness.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    MatchingProfile
+        Its ratio to the optimum, what its queries read, and the verdicts on the paper's bounds.
+    """
     seed = read_whole(seed, "seed", least=0)
     with reporting(progress, READING) as report:
         scaled = at_most_one(load_graph(graph, seed=seed, progress=report))
@@ -82,7 +130,20 @@ def profile_rule(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> QueryProfile:
-    """Profile a rule of your own: `lca.profile_rule`, with a progress bar."""
+    """Profile a local rule of your own, with a progress bar.
+
+    Parameters
+    ----------
+    graph, rule, output, trials, exact, watch, seed
+        As for `lca.profile_rule`.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    QueryProfile
+        What its queries read, and the verdicts on the paper's bounds.
+    """
     with reporting(progress, READING) as report:
         return own_rules.profile_rule(
             graph, rule, output=output, trials=trials, exact=exact, watch=watch, seed=seed, progress=report

@@ -148,7 +148,7 @@ def ladder(
         raise InputError(f"{os.fspath(plot)}: the plot is written as SVG; end the name in .svg")
     require_outputs(source, plot)
     what_if, constants = WhatIf(A, rungs, gamma), _joined(constants, constant, None if a is None else {"a": a})
-    with _reporting(progress, at_once=source is not None) as report:
+    with reporting_after_a_wait(progress, at_once=source is not None) as report:
         if k is not None:
             if source is not None or contributions or plot is not None:
                 raise InputError("k: source, contributions and plot belong to one ladder; give eta or epsilon instead")
@@ -215,7 +215,7 @@ def hub(
     if free is None:
         raise InputError("free: the chance that a column is free is missing; give it, such as --free 1/3")
     k = read_whole(k, "k")
-    with _reporting(progress) as report:
+    with reporting_after_a_wait(progress) as report:
         return report_on(hub_instance(columns, hubs, free, present, progress=report), k, effort, report)
 
 
@@ -246,7 +246,7 @@ def _band(
 
 
 @contextmanager
-def _reporting(progress: Progress | bool, *, at_once: bool = False) -> Iterator[Progress]:
+def reporting_after_a_wait(progress: Progress | bool, *, at_once: bool = False) -> Iterator[Progress]:
     """Most of these results take less time than loading the bar does, so it appears only once there is a wait."""
     if progress is not True:
         yield progress or silent

@@ -27,6 +27,7 @@ FIRST_LEVELS, LAST_LEVELS = 5, 2
 LEAST_RESPONSE = 1e-6
 WHAT_IF = "what if: "
 BAR_WIDTH = 10
+SMALLER_K = "This is the paper's proof. A far smaller k is enough: see menulab bound"
 
 
 def _assumed(sentences: Iterable[str]) -> Iterator[Part]:
@@ -94,6 +95,7 @@ def _answer(result: Ladder) -> Iterator[Part]:
         yield line(f"Before: k = {result.before.k}, at a loss of at most {_at_most(result.before.loss)}")
     if result.constants.formulas["A"] is A_FROM_WITNESS and result.what_if.A is None:
         yield line("A_η follows from the new exponent directly, so the slack of eq:new-Aeta is gone too", "dim")
+    yield line(SMALLER_K)
 
 
 def ladder(result: Ladder) -> Iterator[Part]:
@@ -184,6 +186,7 @@ def guarantee(result: Guarantee) -> Iterator[Part]:
     if result.theorem_epsilon is not None:
         yield line(f"By the theorem's k_ε alone, ε = {_at_most(result.theorem_epsilon)}")
     yield line(f"The loss is below 1 from k = {_enough(result.least_k)}")
+    yield line(SMALLER_K)
     if result.hypothetical:
         yield line("NOT proved: see what is assumed", "yellow")
     yield from _assumed(result.assumed)

@@ -75,6 +75,11 @@ def test_arithmetic_on_enclosed_results_encloses(x, y):
     assert all(truth in found.interval() and Exact(truth) in found.interval() for found, truth in pairs)
 
 
+def test_an_end_at_zero_is_no_less_exact():
+    # The nearest float to this sum lies above it.
+    assert F((Enclosed(0.0, 1.0) + (F(1, 2) - F(1, 10**30))).low) < F(1, 2)
+
+
 def test_approx_is_decided_for_the_whole_enclosure():
     assert Enclosed(0.5 - 1e-12, 0.5 + 1e-12) == pytest.approx(0.5) and enclose(1).exp() == pytest.approx(math.e)
     with pytest.raises(UndecidedError):
