@@ -83,8 +83,9 @@ def neighbour_tuples(left: Codes, right: Codes, count: int, names: Sequence[str]
     """For each of `count` states, the names of its resources, once each and in the order of the edges."""
     codes = left.astype(np.int64) * len(names) + right
     if (np.diff(codes) <= 0).any():
-        kept = np.sort(np.unique(codes, return_index=True)[1])
-        kept = kept[np.argsort(left[kept], kind="stable")]
+        order = np.argsort(codes)
+        first = np.minimum.reduceat(order, np.flatnonzero(np.diff(codes[order], prepend=-1)))
+        kept = np.sort(left[first].astype(np.int64) * len(codes) + first) % len(codes)
         left, right = left[kept], right[kept]
     flat = tuple(np.array(names, object)[right].tolist())
     return [flat[start:end] for start, end in pairwise(np.searchsorted(left, np.arange(count + 1)).tolist())]

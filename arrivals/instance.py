@@ -166,7 +166,7 @@ def shares_of(typed: Sequence[Typed], place: str, precision: float = 0) -> list[
     `precision` is that of the floats among them. Decimals count as floats too, since files hold printed floats.
     """
     values = [each.value for each in typed]
-    if (total := _total(values, place)) <= 1:
+    if (len(values) == 1 and values[0].denominator.bit_length() < 64) or (total := _total(values, place)) <= 1:
         return values
     roundings = [each.rounding for each in typed]
     if not _floats_explain(total, len(typed), max(precision, sys.float_info.epsilon * any(roundings))):

@@ -66,7 +66,7 @@ def read_table(source: TextFile | Sheet, head: list[HeadRow], options: ReadOptio
     arrival, state, probability, resource = (columns[role] for role in REQUIRED)
 
     def place(row: int) -> str:
-        return table.place(int(lines[row]))
+        return table.place(lines.item(row))
 
     counts = _counts(arrival, columns.get("count"), place)
     require_vertices(sum(counts), "arrivals", table.name)

@@ -10,8 +10,9 @@ from bounds.runtime.errors import InputError, warn
 from bounds.runtime.progress import Progress
 from menulab_base.reading.grid import END_MARK, CellGrid, GridBuilder
 from menulab_base.reading.opening import report_share
+from menulab_base.reading.plain_lines import is_tidy, without_quotes
 from menulab_base.reading.spelling import mark_literals, warn_of_spaced_text
-from menulab_base.reading.tables import SEPARATORS, is_tidy
+from menulab_base.reading.tables import SEPARATORS
 from menulab_base.reading.text import TextBlock, tidy
 from menulab_base.reading.vocabulary import role_strength
 
@@ -19,7 +20,8 @@ from menulab_base.reading.vocabulary import role_strength
 SAMPLE_LINES = 2000
 
 _DECIMAL = r"[+-]?\d+(?:\.\d*)?(?:[eE][+-]?\d+)?"
-_SPACED_NUMBERS = re.compile(rf"^{_DECIMAL}(?: [ \t]*|\t *){_DECIMAL}(\s|$)", re.M)
+_SPACED_NUMBERS = re.compile(rf"{_DECIMAL}(?: [ \t]*|\t *){_DECIMAL}(\s|$)")
+_SPACED_LINE = re.compile(rf"\n *{_SPACED_NUMBERS.pattern}")
 _NUMBERS_THEN_COMMENT = re.compile(rf"({_DECIMAL}(?:[\s,;|]++{_DECIMAL})++)[#%].*")
 # From the third cell on, a % that ends a number is part of it.
 _PERCENTAGE = re.compile(r"[^\s,;|%#]++(?:[\s,;|]++[^\s,;|%#]++){2,}%(?![^\s,;|#])")
@@ -30,7 +32,7 @@ _DECIMAL_COMMA_LAST = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+%?")
 _ATTRIBUTES_START = re.compile(r"[\s,;|]\{")
 _DICT = re.compile(r"""\{(?:'[^']*+'|"[^"]*+"|[^'"#])*\}""")
 _CUT_NAME = re.compile(r'^[^#%"{\n]*[^\W\d] #\d', re.M)
-_WHOLE_CELL = re.compile(r'[^"{}]*|"[^"]*"|\{[^"]*\}')
+_OPEN_ATTRIBUTES = re.compile(r"\{[^\s}]*+(?!\}\n)")
 
 
 def text_grid(blocks: Sequence[TextBlock], name: str, progress: Progress) -> CellGrid:
@@ -70,35 +72,32 @@ def _warn_of_lost_characters(first: int, text: str, delimiter: str, name: str) -
         number = first + text.count("\n", 0, cut.start())
         warn(f"{name}, line {number}: # starts a comment; put quotes round a name that holds it")
         return True
-    if " " in text and any(mark in text for mark in "#%{"):
+    if " " not in text or is_tidy(text, delimiter):
+        return False
+    if any(mark in text for mark in "#%{"):
         text = re.sub(r"[^\S\n]?[#%{].*", "", text)
-    return " " in text and warn_of_spaced_text(text, delimiter, name)
+    return warn_of_spaced_text(text, delimiter, name)
 
 
 def _plain_cells(text: str, delimiter: str) -> list[str] | None:
     """The cells of many lines at once, or None if some line needs a closer look."""
-    if "#" in text or "%" in text or ("(" in text and "," in text):
+    text = without_quotes(text, delimiter)
+    if any(mark in text for mark in '#%"') or ("(" in text and "," in text):
         return None
     if delimiter == "\t" and any(gap in f"\n{text}" for gap in ("\t\t", "\n\t", "\t ", " \t", "\n ")):
         return None
-    if delimiter != " " and (" " in text or (delimiter != "\t" and "\t" in text)) and _SPACED_NUMBERS.search(text):
+    has_gaps = delimiter != " " and (" " in text or (delimiter != "\t" and "\t" in text))
+    if has_gaps and _SPACED_LINE.search(f"\n{text}"):
         return None
     if "{" in text:
-        if delimiter != " " or '"' in text:
-            return None
         text = text.replace("': ", "':").replace(", '", ",'")
-    marked = text.replace("\n", f"{delimiter}{END_MARK}{delimiter}")
-    cells = marked.split() if delimiter == " " else marked.split(delimiter)[:-1]
-    if '"' not in text and "{" not in text and (text.isascii() if delimiter == " " else is_tidy(text, delimiter)):
-        return cells
-    words = {cell: tidy(cell) for cell in dict.fromkeys(cells)}
-    if delimiter == " " and not all(words.values()):
-        return None
-    if '"' in text or "{" in text:
-        if not all(map(_WHOLE_CELL.fullmatch, words.values())):
+        if delimiter != " " or _OPEN_ATTRIBUTES.search(text):
             return None
-        words = {cell: word.strip('"').strip() for cell, word in words.items()}
-    return list(map(words.__getitem__, cells))
+    marked = text.replace("\n", f"{delimiter}{END_MARK}{delimiter}")
+    if delimiter == " ":
+        return marked.split() if tidy(f"|{text}|") == f"|{text}|" else None
+    cells = marked.split(delimiter)[:-1]
+    return cells if is_tidy(text, delimiter) else list(map(tidy, cells))
 
 
 def _rows(text: str, first: int, delimiter: str, width: int, name: str) -> Iterator[list[str]]:

@@ -18,7 +18,11 @@ _QUOTED_MISSING = re.compile('"({})"'.format("|".join(map(re.escape, sorted(MISS
 
 def mark_literals(text: str, delimiter: str) -> str:
     """Quotes make a name of `NA`, as in R, unless every cell has them."""
-    if not _QUOTED_MISSING.search(text) or not re.search(rf'(?:^|"{re.escape(delimiter)})[^"\n]', text, re.M):
+    if (
+        '"' not in text
+        or not _QUOTED_MISSING.search(text)
+        or not re.search(rf'(?:^|"{re.escape(delimiter)})[^"\n]', text, re.M)
+    ):
         return text
     return _QUOTED_MISSING.sub(lambda found: f'"{found[1]}{LITERAL}"', text)
 
@@ -31,7 +35,8 @@ def first_twins(names: Collection[str]) -> tuple[str, str] | None:
     """The first two of these distinct names that differ only in case, outer spaces or a last full stop."""
     joined = "\0".join(names)
     plain = joined.lower() if joined.isascii() else unicodedata.normalize("NFKC", joined).casefold()
-    has_edges = re.search(r"[\s.](?:\0|\Z|(?<![^\0].))", plain, re.S)
+    framed = f"\0{plain}\0"
+    has_edges = any(f"{mark}\0" in framed or f"\0{mark}" in framed for mark in " .\t\n\r" if mark in plain)
     if plain == joined and not has_edges:
         return None
     keys = plain.split("\0") if plain.count("\0") < len(names) else [name.casefold() for name in names]

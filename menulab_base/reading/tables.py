@@ -11,6 +11,7 @@ from bounds.runtime.errors import InputError, quoted, warn
 from bounds.runtime.progress import Progress, silent
 from menulab_base.reading.opening import HEAD_LINES, TextFile, open_source, report_share
 from menulab_base.reading.options import Columns, ReadOptions, column_index, is_position, listed, read_options
+from menulab_base.reading.plain_lines import is_tidy, regular_cells, without_quotes
 from menulab_base.reading.sheets import Chunk, Sheet
 from menulab_base.reading.spelling import LITERAL, MISSING, mark_literals, warn_of_missing, warn_of_spaced_text
 from menulab_base.reading.text import TextBlock, tidy
@@ -253,25 +254,6 @@ def _first_full_row(rows: list[HeadRow]) -> HeadRow:
     return next((row for row in split if sum(map(bool, row.cells)) >= max(2, len(usual.cells) - 1)), split[0])
 
 
-def regular_cells(text: str, delimiter: str) -> tuple[list[str], int] | None:
-    """The cells of whole lines, row by row, and a row's width, if every line has as many. Quotes are not read."""
-    lines, width = text.count("\n"), text.count(delimiter, 0, text.find("\n")) + 1
-    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-    cells.pop()
-    if len(cells) != lines * (width + 1) or cells[width :: width + 1].count("\n") != lines:
-        return None
-    del cells[width :: width + 1]
-    return cells, width
-
-
-def is_tidy(text: str, delimiter: str) -> bool:
-    """Whether `tidy` would leave every cell of these lines as it is."""
-    if not text.isascii() or any(mark in text for mark in "\t\v\f\x1c\x1d\x1e\x1f" if mark != delimiter):
-        return False
-    spaced = (f" {delimiter}", f"{delimiter} ", " \n", "\n ")
-    return " " not in text or not (text[0] == " " or any(each in text for each in spaced))
-
-
 class _Splitter:
     """Splits blocks of text into the columns of a table."""
 
@@ -294,6 +276,7 @@ class _Splitter:
                 yield self._chunk(first, text.removesuffix("\n") + "\n")._replace(share=share)
 
     def _chunk(self, first: int, text: str) -> Chunk:
+        text = without_quotes(mark_literals(text, self.delimiter), self.delimiter)
         is_plain = is_tidy(text, self.delimiter) and '"' not in text
         if not is_plain and not self.warned_of_spaces and self.delimiter != " ":
             self.warned_of_spaces = warn_of_spaced_text(text, self.delimiter, self.table.name)
@@ -303,7 +286,7 @@ class _Splitter:
             if width and not any(any(cells[at::width]) for at in range(self.width, width)):
                 cells = cells if is_plain else list(map(tidy, cells))
                 return Chunk(range(first, first + len(cells) // width), [cells[at::width] for at in range(width)])
-        lines, rows = self._rows(first, mark_literals(text, self.delimiter))
+        lines, rows = self._rows(first, text)
         return Chunk(lines, [list(map(tidy, column)) for column in zip(*rows, strict=True)])
 
     def _rows(self, first: int, text: str) -> tuple[list[int], list[list[str]]]:
