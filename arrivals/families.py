@@ -26,6 +26,17 @@ def toy() -> Instance:
     )
 
 
+def cabs() -> Instance:
+    """Six riders and six cabs. At k = 2, η = τ = 1/4 and a cap of 2, every stage of the construction acts on them."""
+    reach = {"Ana": "12", "Ben": "123", "Cy": "23", "Dee": "23456", "Eli": "4", "Fay": "56"}
+    return from_dict(
+        {
+            rider: {"here": (1 if rider == "Dee" else "1/2", [f"cab {number}" for number in numbers])}
+            for rider, numbers in reach.items()
+        }
+    )
+
+
 def complete(n: int) -> Instance:
     """n arrivals that can each use all of n resources, so that every marginal is 1/n."""
     require_vertices(n, "arrivals", "complete")
@@ -57,6 +68,7 @@ FAMILIES: dict[str, Callable[..., Instance]] = {
     "random-heterogeneous": random_families.random_heterogeneous,
     "rh": random_families.rh,
     "scat": random_families.scat,
+    "cabs": cabs,
 }
 
 

@@ -33,11 +33,9 @@ def require_vertices(count: int, what: str, place: str) -> None:
         raise TooLargeError(f"{place}: {size_text(count)} {what} are past the limit of {MAX_VERTICES:,}; use fewer")
 
 
-def require_state_edges(count: int, place: str) -> None:
-    if count > MAX_STATE_EDGES:
-        raise TooLargeError(
-            f"{place}: {size_text(count)} state-edges are past the limit of {MAX_STATE_EDGES:,}; use fewer"
-        )
+def require_state_edges(count: int, place: str, most: int = MAX_STATE_EDGES) -> None:
+    if count > most:
+        raise TooLargeError(f"{place}: {size_text(count)} state-edges are past the limit of {most:,}; use fewer")
 
 
 def _require_names(names: Sequence[str], what: str, place: str) -> None:

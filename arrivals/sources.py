@@ -7,14 +7,14 @@ from arrivals.families import FAMILIES, build_family
 from arrivals.files.instance_json import read_instance_json
 from arrivals.files.table import is_table, read_table
 from arrivals.files.type_graph import AS_TYPE_GRAPH, type_graph_instance
-from arrivals.instance import Instance
+from arrivals.instance import MAX_STATE_EDGES, Instance
 from bounds.rational import Number
 from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress, silent
 from menulab_base.named_settings import names_family
 from menulab_base.reading.graphs import read_graph
 from menulab_base.reading.opening import TextFile, open_source, without_cycle_search
-from menulab_base.reading.options import Columns, DataFile, ReadOptions, read_options
+from menulab_base.reading.options import Columns, DataFile, read_options
 from menulab_base.reading.sheets import Frame, is_frame
 from menulab_base.reading.tables import head_rows
 
@@ -29,6 +29,7 @@ def load(
     format: str | None = None,
     columns: Columns | None = None,
     header: bool | None = None,
+    most_state_edges: int = MAX_STATE_EDGES,
     progress: Progress = silent,
 ) -> Instance:
     """Read an instance from a file or a frame, or build a family such as `toy`.
@@ -48,6 +49,8 @@ def load(
         Which column is which, by name or by number from 1, such as `"worker,job"` or `{"probability": "p"}`.
     header
         Whether the first row names the columns. By default its content decides.
+    most_state_edges
+        Stop reading a table or a type graph, with `TooLargeError`, once it is seen to have more.
     progress
         Told how much has been read.
 
@@ -78,22 +81,17 @@ def load(
                 f"{os.fspath(given)}: no such file; check the path, or name a family: {', '.join(FAMILIES)}"
             )
     with without_cycle_search():
-        return _read(given, options, arrivals, presence, progress)
-
-
-def _read(
-    source: object, options: ReadOptions, arrivals: int | None, presence: Number | None, progress: Progress
-) -> Instance:
-    opened, head = head_rows(open_source(source))
-    name = opened.name
-    if isinstance(opened, TextFile) and (options.format == "json" or (not options.format and _is_json(opened))):
-        options._replace(format=None).require_none(name, "JSON has no columns or header")
-        _refuse_model(name, arrivals, presence)
-        return read_instance_json("".join(block.text for block in opened.blocks), name, progress)
-    if is_table(head, options):
-        _refuse_model(name, arrivals, presence)
-        return read_table(opened, head, options, progress)
-    return type_graph_instance(read_graph(opened, options, AS_TYPE_GRAPH, progress), name, arrivals, presence)
+        opened, head = head_rows(open_source(given))
+        name = opened.name
+        if isinstance(opened, TextFile) and (options.format == "json" or (not options.format and _is_json(opened))):
+            options._replace(format=None).require_none(name, "JSON has no columns or header")
+            _refuse_model(name, arrivals, presence)
+            return read_instance_json("".join(block.text for block in opened.blocks), name, progress)
+        if is_table(head, options):
+            _refuse_model(name, arrivals, presence)
+            return read_table(opened, head, options, most_state_edges, progress)
+        graph = read_graph(opened, options, AS_TYPE_GRAPH, progress)
+        return type_graph_instance(graph, name, arrivals, presence, most_state_edges)
 
 
 def _is_json(file: TextFile) -> bool:

@@ -14,6 +14,7 @@ from arrivals.instance import (
     Instance,
     checked_arrival,
     read_probability,
+    require_state_edges,
     require_vertices,
     shares_of,
     warn_of_twin_names,
@@ -28,7 +29,7 @@ from menulab_base.reading.opening import TextFile
 from menulab_base.reading.options import ReadOptions, listed
 from menulab_base.reading.sheets import Sheet
 from menulab_base.reading.tables import ColumnTable, HeadRow, best_header, table_of
-from menulab_base.reading.text import require_few_lines
+from menulab_base.reading.text import MAX_LINES, require_few_lines
 
 REQUIRED = ("arrival", "state", "probability", "resource")
 COLUMNS = (*REQUIRED, "count")
@@ -59,10 +60,12 @@ def is_table(head: list[HeadRow], options: ReadOptions) -> bool:
     return best_header(rows, {*COLUMNS, *_SYNONYMS})[1] > 1
 
 
-def read_table(source: TextFile | Sheet, head: list[HeadRow], options: ReadOptions, progress: Progress) -> Instance:
+def read_table(
+    source: TextFile | Sheet, head: list[HeadRow], options: ReadOptions, most_state_edges: int, progress: Progress
+) -> Instance:
     table = table_of(source, head, COLUMNS, options, progress, _SYNONYMS)
     _check_header(table)
-    lines, columns = _read_columns(table)
+    lines, columns = _read_columns(table, most_state_edges)
     arrival, state, probability, resource = (columns[role] for role in REQUIRED)
 
     def place(row: int) -> str:
@@ -112,12 +115,12 @@ def _check_header(table: ColumnTable) -> None:
             raise InputError(f"{table.place(above.line)}: this row is above the header; move line {line} to the top")
 
 
-def _read_columns(table: ColumnTable) -> tuple[Codes, dict[str, _Column]]:
+def _read_columns(table: ColumnTable, most_state_edges: int) -> tuple[Codes, dict[str, _Column]]:
     """Every row, counted as it comes, so that a table past a limit is refused early."""
     roles = list(table.found)
     code_of = {role: defaultdict[str, int](count().__next__) for role in roles}
     parts: dict[str, list[Codes]] = {role: [] for role in roles}
-    lines = []
+    lines, edges = [], set[tuple[str, ...]]()
     for chunk in table.chunks(roles, optional=("resource", "count")):
         for role, cells in zip(roles, chunk.columns, strict=True):
             parts[role].append(np.fromiter(map(code_of[role].__getitem__, cells), np.intp, len(cells)))
@@ -126,6 +129,10 @@ def _read_columns(table: ColumnTable) -> tuple[Codes, dict[str, _Column]]:
         require_few_lines(last - 1, table.name)
         require_vertices(len(code_of["arrival"]), "arrivals", table.place(last))
         require_vertices(len(code_of["resource"]) - ("" in code_of["resource"]), "resources", table.place(last))
+        if most_state_edges < MAX_LINES:
+            named = zip(*(chunk.columns[roles.index(role)] for role in ("arrival", "state", "resource")), strict=True)
+            edges.update(edge for edge in named if edge[2])
+            require_state_edges(len(edges), table.place(last), most_state_edges)
     if not lines:
         place = table.place(table.header.line)
         raise InputError(f"{place}: the header has no rows under it; add one for each state-edge")

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from bounds.runtime.atomic import require_outputs
-from bounds.runtime.errors import InputError
 from menulab.commands.options import (
     Arrivals,
     Benchmark,
@@ -73,9 +70,6 @@ def loss(
     from menulab import losses
     from menulab.display import experiments as display
 
-    if plot is not None and not plot.lower().endswith(".svg"):
-        raise InputError(f"{plot}: the plot is written as SVG; end the name in .svg")
-    require_outputs(source, out, plot)
     result = losses.loss(
         source,
         k,
@@ -91,13 +85,10 @@ def loss(
         arrivals=arrivals,
         presence=presence,
         out=out,
+        plot=plot,
         threads=threads,
         seed=seed,
     )
-    if plot is not None:
-        from menulab.plots.experiments import loss_curve, save_svg
-
-        save_svg(partial(loss_curve, result), Path(plot))
     if as_json:
         show_json(result.to_json())
     else:

@@ -3,7 +3,7 @@
 from bounds.runtime.errors import InputError, quoted, warn
 from menulab_base.reading.edge_lists import EdgeColumns
 from menulab_base.reading.file_graph import GraphUse
-from menulab_base.reading.grid import CellGrid, distinct
+from menulab_base.reading.grid import CellGrid, distinct, whole_id
 from menulab_base.reading.headers import counts_rows, is_pair_of_ids
 from menulab_base.reading.options import ReadOptions, column_index, listed
 from menulab_base.reading.spelling import MISSING
@@ -59,7 +59,7 @@ def _ends_by_header(header: list[str], body: CellGrid, taken: set[int]) -> list[
     if len(free) + len(taken) < 2 or len(free) > 2:
         raise InputError(
             f"{body.name}: the header has {listed(header)}, and it is not clear which two are an edge's ends; "
-            "name them with --columns A,B"
+            f"name them with --columns A,B{', or four for an instance table' if len(header) > 3 else ''}"
         )
     return free[::-1] if free and header[free[0]].lower() == "resource" else free
 
@@ -90,6 +90,8 @@ def _columns_of_names(header: list[str], body: CellGrid, taken: set[int]) -> lis
 
 
 def _ends_by_content(body: CellGrid, options: ReadOptions, use: GraphUse) -> list[int]:
+    if not options.format and _starts_with_sizes(body):
+        warn(f"{body.place(0)}: {body.shown(0)} is read as an edge; if it counts vertices and edges, start it with #")
     rows = [row for row in body.sample if len(row) > 2]
     if len(rows) == len(body.sample) and all(row[1] in ARROWS for row in rows):
         return [0, 2]
@@ -118,6 +120,16 @@ def _ends_by_content(body: CellGrid, options: ReadOptions, use: GraphUse) -> lis
             "--format adjacency for a list of neighbours"
         )
     return [0, 1]
+
+
+def _starts_with_sizes(body: CellGrid) -> bool:
+    """Whether the first row could be `n m`, or `n n m`."""
+    first = body.sample[0]
+    if len(body) < 4 or first[-1] != str(len(body) - 1) or not is_pair_of_ids(first) or len(first) > 3:
+        return False
+    rest, size = body.select(slice(1, None)), whole_id(first[0]) or 0
+    largest = max(int(rest.ids(rest.column(at)).max()) for at in (0, 1))
+    return size - largest in (0, 1) and (len(first) == 2 or first[0] == first[1])
 
 
 def _weight_column(header: list[str], body: CellGrid, ends: tuple[int, int]) -> int | None:

@@ -40,8 +40,8 @@ def read_edges(
         row = int(broken.argmax())
         raise InputError(
             f"{grid.place(row)}: {grid.shown(row)} is not an edge; write "
-            f"`{'u v [weight]' if use.is_undirected else 'type resource'}`, or pass --format adjacency for a list of "
-            "neighbours on each line"
+            f"`{'u v [weight]' if use.is_undirected else 'type resource'}`, start a title with #, or pass --format "
+            "adjacency for a list of neighbours on each line"
         )
     grid, pairs = _with_lists_split(grid, _without_missing(grid, pairs, use), columns.are_lists)
     if not pairs.other.any():

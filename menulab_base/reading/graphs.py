@@ -22,11 +22,12 @@ from menulab_base.reading.konect_dimacs import (
 from menulab_base.reading.matrices import BANNER, read_cross_table, read_dense, read_matrix_market
 from menulab_base.reading.networkx_files import SIGNS, read_with_networkx
 from menulab_base.reading.opening import TextFile
-from menulab_base.reading.options import FORMATS, ReadOptions
+from menulab_base.reading.options import FORMATS, ReadOptions, is_position
 from menulab_base.reading.shapes import format_of
 from menulab_base.reading.sheets import Sheet
 from menulab_base.reading.spelling import warn_of_twins
 from menulab_base.reading.text import TextBlock
+from menulab_base.reading.vocabulary import named_ends
 
 _OF_CELLS = ("edges", "adjacency", "cross-table", "matrix")
 _UNREAD = {
@@ -114,12 +115,26 @@ def _read_text(source: TextFile, options: ReadOptions, use: GraphUse, progress: 
             blocks, format = _without_colons(blocks, any("," in line for line in lines)), "adjacency"
         if name.lower().endswith(".adjlist") or any(map(_NETWORKX_STAMP.match, source.head[:3])):
             format = "adjacency"
+    if format in (None, "edges") and options.header is not False:
+        blocks[0] = _with_header_uncommented(blocks[0], options)
     grid = text_grid(blocks, name, progress)
     if format == "matrix-market":
         return read_matrix_market(grid, source.head, options, use)
     if format == "konect":
         return read_konect(grid, source.head, use)
     return _read_cells(grid, options._replace(format=format), use)
+
+
+def _with_header_uncommented(block: TextBlock, options: ReadOptions) -> TextBlock:
+    """NumPy writes its header as a comment. It counts if it puts an end beyond the second column, or is asked for."""
+    if not (found := re.match(r"(?:[#%].*\n)*?([#%] *)([^#%\n]+)\n([^#%\n]+)", block.text)):
+        return block
+    names, cells = (re.split(r"[\s,;|]+", line.strip()) for line in found.groups()[1:])
+    is_asked_for = any(column in names and not is_position(column) for _, column in options.columns)
+    if len(names) != len(cells) or not (is_asked_for or max(named_ends(names) or (0,)) > 1):
+        return block
+    delimiter = re.findall(r"[\t,;|]", found[3]) or [" "]
+    return block._replace(text=block.text[: found.start(1)] + delimiter[0].join(names) + block.text[found.end(2) :])
 
 
 def _without_colons(blocks: Sequence[TextBlock], has_commas: bool) -> list[TextBlock]:

@@ -22,13 +22,21 @@ from menulab_base.reading.vocabulary import (
     is_numbered_pair,
     is_time,
     named_ends,
+    numbers_neighbours,
     role_strength,
 )
 
 MOST_TITLE_ROWS = 8
 _RULE = re.compile(r"[-=+:| ]*[-=]{3}[-=+:| ]*")
+_NOUN_ENDINGS = ("er", "or", "ist", "ant", "ent", "ian", "ion", "ee", "ity", "ing", "ery", "ure")
+
+
+def _has_digit(cell: str) -> bool:
+    return any(map(str.isdecimal, cell))
+
+
 _STYLES: tuple[Callable[[str], object], ...] = (
-    lambda cell: re.search(r"\d", cell) is not None,
+    _has_digit,
     lambda cell: (cell.islower(), cell.isupper()),
     lambda cell: len(cell) == 1,
 )
@@ -146,7 +154,13 @@ def _may_be_title(grid: CellGrid, at: int) -> bool:
     row, below = grid.sample[at], grid.sample[at + 1 :]
     if not below or any(whole_id(cell) is not None for cell in row[:2]):
         return False
+    if len(below) > 1 and _names_kinds(below[0]) and not any(map(_names_kinds, [row, *below[1:]])):
+        return True
     return _is_set_off(grid, at) or len(row) != len(below[-1]) or all(map(is_pair_of_ids, below[3:] or below[-1:]))
+
+
+def _names_kinds(row: Sequence[str]) -> bool:
+    return sum(role_strength(cell) == 2 for cell in row[:10]) > 1
 
 
 def is_pair_of_ids(row: Sequence[str]) -> bool:
@@ -185,14 +199,13 @@ def _lacks_corner(header: list[str], body: CellGrid, options: ReadOptions) -> bo
 def _likeness(grid: CellGrid, at: int, options: ReadOptions) -> _Likeness:
     row = grid.sample[at]
     below = [each for each in grid.sample[at + 1 :] if each != row]
-    is_known = len(row) > 1 and all(role_strength(cell) == 2 for cell in row[:2])
     if not below:
-        return _Likeness.SURE if is_known else _Likeness.NONE
+        return _Likeness.SURE if _names_kinds(row) else _Likeness.NONE
     if (not row[0] and all(each[0] for each in below[1:] or below)) or options.format == "cross-table":
         return _Likeness.SURE
     if any(map(is_number, row[:2])) or is_time(row[0]):
         return _Likeness.LIKELY if _are_numbered_columns(row, below) else _Likeness.NONE
-    is_known = bool(is_known or named_ends(row) or "weight" in map(str.lower, row))
+    is_known = bool(_names_kinds(row) or named_ends(row) or "weight" in map(str.lower, row))
     if all(map(is_pair_of_ids, below)):
         return _Likeness.SURE if is_known else _Likeness.LIKELY
     if len(row) < 2 or any(map(is_number, row)) or row[-1][:1] == "{":
@@ -211,6 +224,12 @@ def _likeness(grid: CellGrid, at: int, options: ReadOptions) -> _Likeness:
         for cell, cells in zip(row, columns, strict=False)
     ]
     recurs = _recurs(grid, at)
+    if (
+        not recurs
+        and len(row) > 2
+        and ((role_strength(row[0]) and numbers_neighbours(row)) or (is_known and any(contrasts)))
+    ):
+        return _Likeness.SURE
     if not recurs and (any(contrasts[2:]) or (len(row) > 2 and contrasts[1] and holds_entries(below))):
         return _Likeness.SURE
     return _likeness_of_pair(grid, at, columns, any(contrasts[:2]), recurs)
@@ -241,46 +260,53 @@ def _recurs(grid: CellGrid, at: int) -> int:
 
 
 def _likeness_of_pair(grid: CellGrid, at: int, columns: list[list[str]], contrasts: bool, recurs: int) -> _Likeness:
-    """By the words in the row's first two cells, and by how they differ from those below."""
-    row, (ones, others) = grid.sample[at], columns[:2]
-    pair, rows = list(zip(row[:2], columns[:2], strict=True)), len(ones)
-    strengths = [role_strength(cell) for cell in row[:2]]
+    """By the words in the row's first two cells."""
+    pair, below = grid.sample[at][:2], [*columns[0], *columns[1]]
+    strengths = [role_strength(cell) for cell in pair]
     # Among other such words, a word like `van` is no sign of a header.
     signs = [
         strength if 2 * sum(role_strength(each) >= strength for each in cells[:40]) < len(cells[:40]) else 0
-        for strength, (_, cells) in zip(strengths, pair, strict=True)
+        for strength, cells in zip(strengths, columns, strict=False)
     ]
     if recurs:
         return _Likeness.UNCLEAR if signs == [2, 2] and recurs == 1 else _Likeness.NONE
-    unlike = [
-        [len({*map(style, cells)}) == 1 and style(cell) != style(cells[0]) for style in _STYLES] for cell, cells in pair
-    ]
-    unlike_columns = sum(map(any, unlike))
-    if is_numbered_pair(*row[:2]):
-        stem = row[0].rstrip("012").lower()
-        return (
-            _Likeness.NONE
-            if any(cell.lower().startswith(stem) and cell[-1].isdecimal() for cell in ones + others)
-            else _Likeness.LIKELY
-        )
-    if (row[0].lower(), row[1].lower()) in LETTER_PAIRS and all(len(cell) > 1 for cell in ones + others):
-        return _Likeness.LIKELY if row[0].lower() != "a" else _Likeness.UNCLEAR
-    if min(signs) == 2 or named_ends(row) or (min(strengths) == 2 and max(signs)):
+    if is_numbered_pair(*pair):
+        stem = pair[0].rstrip("012").lower()
+        is_usual = any(cell.lower().startswith(stem) and cell[-1].isdecimal() for cell in below)
+        return _Likeness.NONE if is_usual else _Likeness.LIKELY
+    if (letters := (pair[0].lower(), pair[1].lower())) in LETTER_PAIRS:
+        if all(len(cell) > 1 or cell.isdecimal() for cell in below):
+            return _Likeness.UNCLEAR if letters[0] == "a" else _Likeness.LIKELY
+        if letters[0] != "a":
+            return _Likeness.UNCLEAR if _only_lone_edge(grid, at) else _Likeness.SLIGHT
+    if min(signs) == 2 or named_ends(grid.sample[at]) or (min(strengths) == 2 and max(signs)):
         return _Likeness.SURE
     if min(signs) or (min(strengths) and max(signs) == 2) or (max(signs) and contrasts):
         return _Likeness.LIKELY
-    if any(_STYLES[0](cell) for cell in row[:2]) and not unlike_columns and not _is_set_off(grid, at):
+    return _likeness_by_style(grid, at, columns, max(signs) + (min(strengths) > 0))
+
+
+def _likeness_by_style(grid: CellGrid, at: int, columns: list[list[str]], doubts: int) -> _Likeness:
+    """By how the row's first two cells differ from those below. Two reasons for doubt are too many."""
+    pair, rows = grid.sample[at][:2], len(grid.sample) - at - 1
+    unlike = [
+        [len({*map(style, cells)}) == 1 and style(cell) != style(cells[0]) for style in _STYLES]
+        for cell, cells in zip(pair, columns, strict=False)
+    ]
+    unlike_columns, has_digits = sum(map(any, unlike)), any(map(_has_digit, pair))
+    if has_digits and not unlike_columns and not _is_set_off(grid, at):
         return _Likeness.NONE
-    if unlike[0][0] and unlike[1][0] and not _STYLES[0](row[0]) and (rows > 2 or max(signs)):
+    if unlike[0][0] and unlike[1][0] and not has_digits and (rows > 2 or doubts):
         return _Likeness.LIKELY
-    is_set_off = rows > 1 and _is_set_off(grid, at) and grid.lines[at + rows] - grid.lines[at + 1] == rows - 1
-    stands_alone = rows > 1 and _only_lone_edge(grid, at)
-    doubts = (
-        max(signs) + (min(strengths) > 0) + is_set_off + unlike_columns * (rows > 1) + (unlike_columns and rows > 3)
-    )
-    if doubts > 1 or (stands_alone and rows > 9):
+    if rows < 2:
+        return _Likeness.UNCLEAR if doubts > 1 else _Likeness.NONE
+    stands_alone = min(map(len, pair)) > 1 and _only_lone_edge(grid, at)
+    has_only_gap = _is_set_off(grid, at) and grid.lines[at + rows] - grid.lines[at + 1] == rows - 1
+    is_noun = any(cell.lower().endswith(_NOUN_ENDINGS) and len(cell) > 5 for cell in pair)
+    doubts += has_only_gap + unlike_columns + (unlike_columns > 0 and rows > 3)
+    if doubts > 1 or (stands_alone and (rows > 9 or doubts or is_noun)):
         return _Likeness.UNCLEAR
-    return _Likeness.SLIGHT if min(strengths) or (stands_alone and min(map(len, row[:2])) > 1) else _Likeness.NONE
+    return _Likeness.SLIGHT if stands_alone or has_only_gap else _Likeness.NONE
 
 
 def _only_lone_edge(grid: CellGrid, at: int) -> bool:

@@ -109,8 +109,9 @@ def _spaced_lists(cells: Collection[str], place: str, are_lists: bool) -> dict[s
     whole, spaced = set(cells), [cell for cell in cells if " " in cell and cell[-1] != ")"]
     if all(_are_serial(cell.split()) for cell in spaced):
         return {cell: cell.split() for cell in spaced}
-    if doubtful := next((cell for cell in spaced if whole.issuperset(cell.split())), None):
-        if are_lists:
-            return {cell: cell.split() for cell in spaced}
+    doubtful = next((cell for cell in spaced if whole.issuperset(cell.split())), None)
+    if doubtful and are_lists:
+        return {cell: cell.split() for cell in spaced}
+    if doubtful := doubtful or (spaced[0] if are_lists else None):
         warn(f"{place}: the cell {quoted(doubtful)} is read as one name; if it is a list, put commas between its names")
     return {}

@@ -1,10 +1,11 @@
 """What rows of cells are, when nothing in the file says so."""
 
+from itertools import pairwise
 from typing import NoReturn
 
 import numpy as np
 
-from bounds.runtime.errors import InputError
+from bounds.runtime.errors import InputError, warn
 from menulab_base.reading.file_graph import GraphUse
 from menulab_base.reading.grid import CellGrid, distinct, whole_id
 from menulab_base.reading.headers import is_pair_of_ids
@@ -16,12 +17,12 @@ from menulab_base.reading.vocabulary import (
     entry_value,
     holds_entries,
     is_attribute,
-    is_index,
     is_number,
     is_numbered_pair,
     is_plural,
     is_time,
     named_ends,
+    numbers_neighbours,
     role_strength,
     tokens,
 )
@@ -42,7 +43,8 @@ def format_of(header: list[str], body: CellGrid, use: GraphUse) -> str:
     if not header:
         return _format_without_header(body, use)
     if not holds_entries(body.sample):
-        return "adjacency" if _heads_neighbours(header, body) else "edges"
+        is_plural_of_many = len(header) == 2 and is_plural(header[1]) and body.width > 2
+        return "adjacency" if is_plural_of_many or numbers_neighbours(header) else "edges"
     return _format_of_entries(header, body)
 
 
@@ -67,15 +69,6 @@ def _refuse_log(header: list[str], body: CellGrid) -> None:
             f"{body.place(0)}: with rows such as {body.shown(0)}, this seems to be a log of requests; give it to "
             "`menulab fit LOG --batch 1d --k K`, or pass --columns TYPE,RESOURCE to read two columns as a graph"
         )
-
-
-def _heads_neighbours(header: list[str], body: CellGrid) -> bool:
-    """Such as `worker,job 1,job 2`, or `worker,jobs` above longer rows."""
-    if len(header) == 2:
-        return is_plural(header[1]) and body.width > 2
-    if len(header) < 3 or is_index(header[0]) or not (stem := tokens(header[1])[:1]) or stem == tokens(header[0])[:1]:
-        return False
-    return all(tokens(cell) == [*stem, str(at)] for at, cell in enumerate(header[1:], 1))
 
 
 def _format_of_entries(header: list[str], body: CellGrid) -> str:
@@ -124,7 +117,7 @@ def _format_under_empty_corner(labels: list[str], body: CellGrid, are_ticks: boo
 def _format_without_header(body: CellGrid, use: GraphUse) -> str:
     rows = body.sample
     is_even, is_keyed = body.widths.min() == body.width, len(distinct(body.column(0))) == len(body)
-    if is_even and len(rows) > 1 and holds_entries(rows, 0) and _is_matrix(body):
+    if is_even and (len(rows) > 1 or body.width > 3) and holds_entries(rows, 0) and _is_matrix(body):
         return "matrix"
     if body.width < 3 or not is_keyed or all(row[1:2] and row[1] in ARROWS for row in rows):
         return "edges"
@@ -134,8 +127,12 @@ def _format_without_header(body: CellGrid, use: GraphUse) -> str:
     seconds = {row[1] for row in rows if len(row) > 1}
     if any(cell in seconds and not is_number(cell) for row in rows for cell in row[2:]):
         _refuse_as("adjacency", body)
-    if not is_even and body.widths.min() > 1 and _continue_the_names(body, use):
+    if not is_even and _continue_the_names(body, use):
         _refuse_as("adjacency", body, int(body.widths.argmax()))
+    if is_even and body.width > 3 and all(cell.isdecimal() and len(cell) < 19 for row in rows for cell in row):
+        rises = all(int(one) < int(other) for row in rows for one, other in pairwise(row[1:]))
+        if rises and any(cell in seconds for row in rows for cell in row[2:]):
+            _refuse_as("adjacency", body)
     return "edges"
 
 
@@ -145,13 +142,16 @@ def _is_matrix(body: CellGrid) -> bool:
     are_numbers = all(is_number(cell) for row in body.sample for cell in row[:2])
     are_ticks = np.isin(values, (0, 1)).all() and (are_numbers or all(len(row[0]) != 1 for row in body.sample))
     has_gaps, is_square = not values[:, 2:].all(), len(body) == body.width
-    if are_ticks and has_gaps:
+    if are_ticks and has_gaps and len(body) > 1:
         return True
     repeats = len({tuple(row[:2]) for row in body.sample}) < len(values)
+    if are_ticks and body.width == 2 and (values[0, 0] == 0 or values.all()) and len(body) < 5:
+        warn(
+            f"{body.name}: the zeros and ones are read as ids; pass --format matrix if they are not, or --format edges"
+        )
+        return False
     is_sparse = has_gaps and (is_square or ((values == 0).mean() >= 1 / 4 and (repeats or body.width > 4)))
-    if (are_ticks and (body.width > 2 or (repeats and len(body) > 2))) or (
-        are_numbers and (is_sparse or (is_square and body.width > 4))
-    ):
+    if are_ticks or (are_numbers and (is_sparse or (is_square and body.width > 4))):
         _refuse_as("matrix", body)
     return False
 
@@ -159,7 +159,7 @@ def _is_matrix(body: CellGrid) -> bool:
 def _continue_the_names(body: CellGrid, use: GraphUse) -> bool:
     """Whether the cells after the second are ids after ids, or names after names, and so not weights."""
     extra = body.texts(distinct(body.cells(2)[2]))
-    if all(map(is_pair_of_ids, body.sample)):
+    if all(whole_id(cell) is not None for row in body.sample for cell in row[:2]):
         # Where weights are read, a missing one has its own refusal.
         return all(map(str.isdecimal, extra)) and (body.width > 3 or not use.is_undirected)
     return not any(word[:1] == "{" or is_number(word) or is_time(word) for word in extra)

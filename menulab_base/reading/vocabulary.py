@@ -43,7 +43,7 @@ SURE_PAIRS = (("source", "target"), ("from", "to"), ("type", "resource"))
 LETTER_PAIRS = (("u", "v"), ("i", "j"), ("x", "y"), ("a", "b"), ("s", "t"))
 ARROWS = ("->", "--", "=>", "→", "-", "–", "<->")
 WEIGHTS = ("weight", "weights", "w", "value", "score")
-PROBABILITIES = _words("probability prob p pr proba chance likelihood")
+PROBABILITIES = _words("probability prob p pr proba chance likelihood share percent pct")
 TIMES = _words("time timestamp datetime date ts when batch at")
 REQUESTS = _words("request order trip ride booking call ticket")
 _MEASURES = _words("""
@@ -89,6 +89,13 @@ def is_numbered_pair(one: str, other: str) -> bool:
         len(first) == len(second) == 2 and first[0] == second[0] and (first[1], second[1]) in (("1", "2"), ("0", "1"))
     )
     return is_pair and first[0] in _NUMBERED_STEMS
+
+
+def numbers_neighbours(header: Sequence[str]) -> bool:
+    """Such as `worker,job 1,job 2`."""
+    if len(header) < 3 or is_index(header[0]) or not (stem := tokens(header[1])[:1]) or stem == tokens(header[0])[:1]:
+        return False
+    return all(tokens(cell) == [*stem, str(at)] for at, cell in enumerate(header[1:], 1))
 
 
 def named_ends(header: Sequence[str]) -> tuple[int, int] | None:
