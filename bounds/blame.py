@@ -25,6 +25,8 @@ LEMMAS = (
 )
 # Another degree cap has no closed form, and this many rungs take about a second.
 MOST_RUNGS_RECAPPED = 3000
+# A smaller change in log₁₀ log₁₀ k counts as none.
+LEAST_CHANGE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +82,14 @@ class Contributions:
     shares: tuple[Share, ...]
     responses: tuple[Response, ...]
     ranking: tuple[LemmaCost, ...] = ()
+
+    @property
+    def answer(self) -> str:
+        """Which lemma costs most, in words."""
+        first = self.ranking[0]
+        if first.saving is None or first.saving.value < LEAST_CHANGE:
+            return "No lemma alone would lower this k"
+        return f"{first.lemma} costs most: {first.meaning}"
 
     def to_json(self) -> dict[str, object]:
         return {

@@ -134,6 +134,12 @@ class Exact(_Bounded):
     def __mod__(self, other: Any) -> Any:
         return self - Exact(Fraction(self // other)) * other
 
+    def __rfloordiv__(self, other: Any) -> Any:
+        return math.floor(other / self)
+
+    def __rmod__(self, other: Any) -> Any:
+        return other - self * (other // self)
+
     def __floor__(self) -> int:
         return math.floor(self.exact)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from rich.text import Text
 
-from bounds.blame import Contributions, LemmaCost
+from bounds.blame import LEAST_CHANGE, Contributions, LemmaCost
 from bounds.constants import Constant, Constants
 from bounds.definitions import A_FROM_WITNESS
 from bounds.enclosure import Enclosure, enclose
@@ -23,8 +23,6 @@ from bounds.recursion import ceiling
 from menulab.display.parts import HERE, Part, findings, line, table
 
 FIRST_LEVELS, LAST_LEVELS = 5, 2
-# Smaller changes in log₁₀ log₁₀ k are listed by name only.
-LEAST_RESPONSE = 1e-6
 WHAT_IF = "what if: "
 BAR_WIDTH = 10
 SMALLER_K = "This is the paper's proof. A far smaller k is enough: see menulab bound"
@@ -152,15 +150,14 @@ def _lemma(each: LemmaCost, total: Enclosure) -> tuple[str | Text, ...]:
 
 
 def contributions(result: Contributions) -> Iterator[Part]:
-    first = result.ranking[0]
-    yield from (Text(), line(f"{first.lemma} costs most: {first.meaning}", "bold"))
+    yield from (Text(), line(result.answer, "bold"))
     yield line(f"Here log₁₀ log₁₀ k = {result.total.text(6)}. Each row supposes that one lemma alone costs nothing.")
     ranking = (_lemma(each, result.total) for each in result.ranking)
     yield from table("The lemmas, the costliest first", ("lemma", "--constant", ">leaves", ">saves", ""), ranking)
     rows, idle = [], []
     for each in result.responses:
         changes = [None if change is None else change.value for change in (each.halved, each.doubled)]
-        if any(change is None or abs(change) >= LEAST_RESPONSE for change in changes):
+        if any(change is None or abs(change) >= LEAST_CHANGE for change in changes):
             rows.append((each.name, *("out of range" if change is None else f"{change:+.5g}" for change in changes)))
         else:
             idle.append(each.name)
@@ -168,7 +165,7 @@ def contributions(result: Contributions) -> Iterator[Part]:
         "Within the lemmas: the change in log₁₀ log₁₀ k for one constant", ("constant", ">halved", ">doubled"), rows
     )
     if idle:
-        yield line(f"Under {LEAST_RESPONSE:.0e}: {', '.join(idle)}")
+        yield line(f"Under {LEAST_CHANGE:.0e}: {', '.join(idle)}")
 
 
 def guarantee(result: Guarantee) -> Iterator[Part]:

@@ -12,12 +12,11 @@ from matplotlib.ticker import FuncFormatter, NullLocator
 from bounds.quantity import Quantity
 from bounds.runtime.atomic import write_atomically
 from menulab import published
-from menulab.comparison import Cell, error_of
+from menulab.comparison import Cell, PaperCells, error_of
 from menulab.plots.style import GREY, INK, MARKERS, SERIES, axes_for, detached_axes, plain, svg_text
 
 if TYPE_CHECKING:
     from menulab.losses import LossReport
-    from menulab.reproduction import Reproduction
     from menulab.sweeps import Sweep
 
 __all__ = ["growth_figure", "hub_series", "loss_curve", "rate_figure", "selectors", "sweep_curves", "table_agreement"]
@@ -92,9 +91,7 @@ def loss_curve(result: "LossReport", ax: Axes | None = None) -> Axes:
     where = "" if name == "instance" else f", on {plain(name if ':' in name else Path(name).name, 40)}"
     title = f"Matches lost to menus of size k{where}"
     bars = ", ± 2 s.e." if result.full.kind == "sampled" else ""
-    return _finish(
-        ax, title, "menu size k", f"share of the maximum matching lost{bars}", [row.k for row in result.rows]
-    )
+    return _finish(ax, title, "menu size k", f"share of matches lost{bars}", [row.k for row in result.rows])
 
 
 def _loss_axis(ax: Axes, losses: Sequence[float]) -> None:
@@ -146,7 +143,7 @@ def _families(ax: Axes, cells: Sequence[Cell], families: Sequence[str], times_k:
     ax.plot([k for k, _ in marks], [value for _, value in marks], "x", color=INK, zorder=5, label="published")
 
 
-def rate_figure(result: "Reproduction", ax: Axes | None = None) -> Axes:
+def rate_figure(result: PaperCells, ax: Axes | None = None) -> Axes:
     """fig:rate: k × loss of VarOpt on the hub families."""
     ax = axes_for(ax, 7.6, 4.4)
     _families(ax, result.figures, published.RATE_FAMILIES[1:], times_k=True)
@@ -167,7 +164,7 @@ def rate_figure(result: "Reproduction", ax: Axes | None = None) -> Axes:
     )
 
 
-def growth_figure(result: "Reproduction", ax: Axes | None = None) -> Axes:
+def growth_figure(result: PaperCells, ax: Axes | None = None) -> Axes:
     """fig:rate-appendix: the loss of VarOpt outside the hub class. Losses below two errors are left out."""
     ax = axes_for(ax, 7.6, 4.4)
     _families(ax, result.figures, ("NCH", "MH_4", *published.GROWING_FAMILIES), times_k=False)
@@ -179,7 +176,7 @@ def growth_figure(result: "Reproduction", ax: Axes | None = None) -> Axes:
     )
 
 
-def hub_series(result: "Reproduction", ax: Axes | None = None) -> Axes:
+def hub_series(result: PaperCells, ax: Axes | None = None) -> Axes:
     """k × loss of VarOpt at k = 8, against the number of hubs."""
     ax = axes_for(ax, 7.2)
     for index, benchmark in enumerate(_BENCHMARKS[:2]):
@@ -221,13 +218,13 @@ def _dot_rows(ax: Axes, cells: Sequence[Cell], name: Callable[[Cell], str], titl
     return _caption(ax, title)
 
 
-def table_agreement(result: "Reproduction", ax: Axes | None = None) -> Axes:
+def table_agreement(result: PaperCells, ax: Axes | None = None) -> Axes:
     """Each cell of tab:rules beside its published value."""
     ax = axes_for(ax, 7.6, 1.2 + 0.085 * len(result.cells))
     return _dot_rows(ax, result.cells, lambda cell: f"{cell.family}, k = {cell.k}, {cell.rule}", "The table of rules")
 
 
-def selectors(result: "Reproduction", ax: Axes | None = None) -> Axes:
+def selectors(result: PaperCells, ax: Axes | None = None) -> Axes:
     """The loss of VarOpt under each benchmark."""
     ax = axes_for(ax, 7.6, 1.2 + 0.1 * len(result.selector))
     return _dot_rows(ax, result.selector, lambda cell: f"{cell.family}, k = {cell.k}", "VarOpt under each benchmark")
@@ -237,7 +234,7 @@ def save_svg(draw: Callable[[Axes], Axes], path: Path, width: float = 7.6, heigh
     write_atomically(path, svg_text(draw(detached_axes(width, height))))
 
 
-def save_reproduction(result: "Reproduction", folder: Path) -> None:
+def save_reproduction(result: PaperCells, folder: Path) -> None:
     for name, cells, draw, height in (
         ("table", result.cells, table_agreement, 1.2 + 0.085 * len(result.cells)),
         ("rate", result.figures, rate_figure, 4.4),

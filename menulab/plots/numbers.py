@@ -18,7 +18,7 @@ from bounds.ladder import Ladder
 from bounds.recursion import Descent, WhatIf
 from bounds.runtime.errors import InputError
 from bounds.symbolic import name_latex
-from menulab.plots.style import BLUE, GREY, INK, ORANGE, SERIES, VERMILION, axes_for
+from menulab.plots.style import BLUE, GREY, INK, ORANGE, SERIES, VERMILION, axes_for, plain
 
 MOST_POINTS = 400
 MOST_MARKERS = 40
@@ -91,11 +91,9 @@ def lemma_ranking(result: Contributions | Ladder, ax: Axes | None = None) -> Axe
     for note in ax.bar_label(bars, notes, padding=4, fontsize=8):
         note.set_bbox({"fc": "white", "ec": "none", "pad": 1})
     ax.axvline(total, color=GREY, linestyle="--", linewidth=1, zorder=0)
-    ax.set_title(
-        f"{ranked.ranking[0].lemma} costs most, of log₁₀ log₁₀ k = {total:,.0f}", loc="left", fontsize="medium"
-    )
+    ax.set_title(ranked.answer, loc="left", fontsize="medium")
     ax.set(
-        xlabel="fall in log₁₀ log₁₀ k if this lemma alone cost nothing (dashed: all of it)",
+        xlabel=f"fall in log₁₀ log₁₀ k if this lemma alone cost nothing (dashed: all {total:,.0f})",
         xlim=(0, 1.35 * max(total, *savings, 1)),
     )
     ax.tick_params(axis="y", labelsize=8, length=0)
@@ -172,9 +170,9 @@ def _boxes(constants: Constants) -> dict[str, _Box]:
             text = size().text(5)
         except InputError:
             text = "out of reach"
-        changed = follows(parents) or (name == "k" and bool(constants.replaced))
-        label = f"${name_latex(name)}$ = {text}\nat ε = {epsilon.decimal(3)}"
-        boxes[name] = _Box(label, lemma, parents, BLUE if changed else INK)
+        supposed = [f"\nif {key} = {plain(each.text)}" for key, each in constants.replaced.items() if name == "k"]
+        label = f"${name_latex(name)}$ = {text}\nat ε = {epsilon.decimal(3)}{''.join(supposed)}"
+        boxes[name] = _Box(label, lemma, parents, BLUE if supposed or follows(parents) else INK)
     return boxes
 
 

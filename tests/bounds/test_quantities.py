@@ -54,6 +54,7 @@ def test_an_exact_result_is_a_python_number(kind):
 
 def test_exact_zero_is_zero():
     assert Exact(F(0)) == 0 and not Exact(F(0)) and F(Exact(ALPHA)) == ALPHA and Exact(F(7, 2)) % 2 == 1.5
+    assert (7 // Exact(F(3, 2)), 7 % Exact(F(3, 2))) == divmod(7, F(3, 2))
 
 
 @pytest.mark.parametrize("number", [Enclosed(0.25, 0.5), enclose(Enclosed(0.25, 0.5))])
