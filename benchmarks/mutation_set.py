@@ -18,8 +18,8 @@ class Mutation(NamedTuple):
 _BY_CLAIM = {
     "code:ladder": [
         ("bounds.ladder", "levels[-1].inverse", "levels[0].inverse"),
-        ("bounds.descent", '"2*D^B/eta^C_3"', '"D^B/eta^C_3"'),
-        ("bounds.descent", "self.B * cap.ln + self._ln_factor", "self.B * cap.ln"),
+        ("bounds.recursion", '"2*D^B/eta^C_3"', '"D^B/eta^C_3"'),
+        ("bounds.recursion", "self.B * cap.ln + self._ln_factor", "self.B * cap.ln"),
         ("bounds.definitions", '"A + C_3"', '"A + C_3 + 1"'),
         ("bounds.definitions", "exp(exp(C/epsilon*ln(C/epsilon)))", "exp(exp(C/epsilon*ln(2*C/epsilon)))"),
         ("bounds.pigeonhole", "upper.rho <= chances[edge]", "upper.rho < chances[edge]"),
@@ -29,6 +29,8 @@ _BY_CLAIM = {
         ("bounds.parameters", "return self.accuracy / 2", "return self.accuracy"),
         ("bounds.definitions", '"ceil(1/eta)"', '"ceil(1/eta) - 1"'),
         ("bounds.definitions", '"1 + 2*d*(D + 1)"', '"2 + 2*d*(D + 1)"'),
+        ("bounds.definitions", "D^(2*a_hat)", "D^a_hat"),
+        ("lca.parameters", "math.floor(4 * C_MIS * ", "math.floor(C_MIS * "),
         ("lca.parameters", "C_SWEEPS * k0 * (1 - math.log(alpha))", "C_SWEEPS * k0 * -math.log(alpha)"),
         ("lca.parameters", "self.alpha * self.gamma / (1 + self.perturbation)", "self.alpha * self.gamma"),
     ],
@@ -88,6 +90,9 @@ _BY_CLAIM = {
         ("witness.completion", "/= max(slack, total)", "/= slack"),
         ("witness.realization", "for edge, weight in kept if weight}", "for edge, weight in kept if weight == GRID}"),
     ],
-    "code:account": [("witness.account", "made.retained + made.completion", "made.retained")],
+    "code:account": [
+        ("witness.account", "made.retained + made.completion", "made.retained"),
+        ("witness.hypotheses", "k * tau_light >= 1", "k * tau >= 1"),
+    ],
 }
 MUTATIONS = [Mutation(*each, likely) for likely, group in _BY_CLAIM.items() for each in group]

@@ -9,6 +9,7 @@ from rich.text import Text
 
 from bounds.quantity import Enclosed, Exact, Quantity, Sampled
 from bounds.rational import short_text
+from bounds.standing import PROVENANCE, TRUST
 from bounds.verdict import Verdict
 from menulab.auditing import Audit, Link
 from menulab.display.parts import COLOURS, Part, line, table
@@ -197,9 +198,7 @@ def audit_report(result: Audit) -> Iterator[Part]:
         yield from _chain(result.chain)
     yield Text()
     if any(coq_proofs(entry.id) for entry in result):
-        yield from _wrapped(
-            "The Coq proofs are this project's own. They are model-written, and not peer reviewed.", "dim"
-        )
+        yield from _wrapped(f"On the Coq proofs: {PROVENANCE} {TRUST}", "dim")
     if result.coq_error:
         yield from _wrapped(f"Coq rejected the proofs: {result.coq_error}", "red")
     colour = "green" if result.outcome.startswith("Passed") else "yellow" if result.passed else "red"

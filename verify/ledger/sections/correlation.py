@@ -92,6 +92,7 @@ def composition(direct: int = 1) -> Items:
         parts = zip(base.profile("reads"), *map(outer.profile, ("asked", "probed", "reads")), strict=True)
         for side, (each, asked, probed, reads) in zip(("out", "in"), parts, strict=True):
             yield at_most(reads, asked * each + direct * probed, f"{inner.__name__} on {size}, {side}", trivial=size)
+            yield aside(at_most(max(each, probed), reads, f"the reads of {inner.__name__} count as the asker's"))
 
 
 @section.listed("code:mis", "all connected graphs on 2 to 5 vertices; 4 dictionaries", Twin("a call more", more=1))

@@ -1,5 +1,6 @@
 """What Coq proves. Each theorem of `verify.formal` proves a claim of the paper, or else is a claim of its own."""
 
+from bounds.standing import STANDINGS
 from verify.formal.build import THEOREMS
 from verify.ledger.claim import Scope, Section
 
@@ -25,3 +26,6 @@ def coq_proofs(id: str) -> dict[str, str]:
 for theorem in THEOREMS:
     if not any(theorem.name in names for names in _PROVES.values()):
         section.untested(f"coq:{theorem.name}", theorem.says.removeprefix("so "), NOT_RUN, Scope.FORMAL)
+for each in STANDINGS:
+    if not each.coq:
+        section.untested(each.id, each.statement, "it has a written proof only, which no machine has checked")

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
+import networkx
 import numpy as np
 import sympy
 from sympy import E, log
@@ -96,14 +97,9 @@ def augmentations_as_defined(more: int = 0) -> Items:
         w = _weights(graph := shape.with_weights([0.5**edge for edge in range(shape.edges)]))
         for old in matchings(w):
             near = (new for new in matchings(w) if 0 < len(new - old) <= k0 + more)
-            gains = [sum(map(w.__getitem__, new)) - sum(map(w.__getitem__, old)) for new in near if _joined(new ^ old)]
+            joined = (new for new in near if networkx.is_connected(networkx.Graph(new ^ old)))
+            gains = [sum(w[edge] for edge in new) - sum(w[edge] for edge in old) for new in joined]
             yield holds(sorted(gains) == sorted(a.gain for a in augmentations(graph, old, k0)), f"{graph.name}, {old}")
-
-
-def _joined(edges: set[Edge]) -> bool:
-    import networkx
-
-    return bool(networkx.is_connected(networkx.Graph(edges)))
 
 
 @section.sampled("code:matching", f"6 {RANDOM_GRAPHS}, on 8 vertices; five lone edges", Twin("upwards", upwards=True))

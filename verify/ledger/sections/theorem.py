@@ -1,12 +1,14 @@
 """The certificate, and the main theorem."""
 
+import math
 from fractions import Fraction
-from itertools import pairwise
+from itertools import pairwise, product
 
 import sympy
 from sympy import log
 
 from arrivals.exact_loss import exact_retained
+from arrivals.menu_rules import build_menus
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, at_most, equal, holds
@@ -25,6 +27,7 @@ from verify.ledger.symbols import ETA, QUARTER, TOTAL, crucial_mass, eta, total,
 from witness.account import draw_up_account
 from witness.bands import split_bands
 from witness.capping import cap_crucial
+from witness.hypotheses import check_hypotheses
 from witness.realization import realize
 
 section = Section("Thresholds and the theorem")
@@ -53,7 +56,7 @@ def certificate_as_defined(crucial: int = 1) -> Items:
 
 @section.listed("code:account", f"{WIDE}; η = τ = 1/4, τ⁻ = 1/8, D = k = 1", Twin("no slack", slack=0))
 def account_as_defined(slack: int = 1) -> Items:
-    """The code's account has the loss of each stage, from Z down to E|Y|"""
+    """The code's account has the loss of each stage, from Z down to E|Y|, and it knows which hypotheses on k hold"""
     marginals = wide_marginals()
     run = complete(cap_crucial(split_bands(marginals, QUARTER, "1/8"), QUARTER, 1), 1)
     masses = list(zip(marginals.x, marginals.z, strict=True))
@@ -69,6 +72,11 @@ def account_as_defined(slack: int = 1) -> Items:
     account = draw_up_account(run.plan, run.menus, samples=1000)
     yield from (agrees(step.loss.value, loss, step.name) for step, loss in zip(account.steps, losses, strict=True))
     yield agrees(account.certificate.value, kept + y, "E|Y|")
+    for k, rule in product(range(1, 9), ("varopt", "top")):
+        menus, ids = build_menus(marginals, k, rule), ("def:derived(D1)", "eq:witness-presence", "lem:light-completion")
+        covers = all(1 - p <= math.exp(-k * z) for p, z in zip(menus.inclusion, marginals.z, strict=True))
+        found = {each.id: each.verdict.holds for each in check_hypotheses(run.plan.witness, menus, account)}
+        yield holds([found[id] for id in ids] == [covers, k / 4 >= math.log(4), k >= 8], f"{rule}, k = {k}")
 
 
 @section.listed("certificate", COMPLETIONS, Twin("1.1 Y", factor=Fraction(11, 10)))

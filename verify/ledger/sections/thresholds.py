@@ -8,12 +8,13 @@ from typing import Any
 import sympy
 from sympy import E, exp, log
 
+from bounds import WhatIf, parameters_at
 from bounds.constants import derive_constants
-from bounds.definitions import parameters_at
-from bounds.descent import WhatIf
+from bounds.huge import Huge
 from bounds.ladder import build_ladder
 from bounds.parameters import WitnessConstants, degree_cap
 from bounds.pigeonhole import find_band
+from bounds.recursion import k_for_gamma
 from bounds.verdict import Verdict
 from lca.parameters import matching_parameters
 from verify.ledger.assumed import constant, parameter
@@ -51,14 +52,14 @@ def parameters_as_defined(more: int = 0) -> Items:
         paper: dict[str, float] = {"d": d, "D": D, "K": 1 + 2 * d * (D + 1), "M": 1 + d * (D + d + 1)}
         paper |= {"a": c["C_lca"] * scale, "a_hat": c["C_loc"] * scale, "A": A, "m": math.ceil(1 / η)}
         pairs: dict[str, Any] = {name: (float(found[name].value), wanted) for name, wanted in paper.items()}
-        pairs |= {"Λ": (degree_cap(η, τ), D)}
-        rule, base = matching_parameters(3, eta=η, gamma="1/2"), η / (2 * constant("K_base") + 2)
+        gamma = math.log(c["C_dec"] * (1 + d * d * D * (D + d + 1))) + 2 * paper["a_hat"] * math.log(D)
+        pairs |= {"Λ": (degree_cap(η, τ), D), "ln Γ": (Huge.of(found["Gamma"].value).ln.value, gamma)}
+        rule, base = matching_parameters(2, eta=η, gamma="1/2"), η / (2 * constant("K_base") + 2)
         k0, floor = math.ceil(c["C_0"] / base), base / (2 + η)
-        wanted = {"alpha": base, "perturbation": η / 2, "k0": k0, "floor": floor}
-        wanted |= {
-            "sweeps": math.ceil(c["C_L"] * k0 * math.log(math.e / base)),
-            "buckets": 1 + int(math.log2(k0 / floor)),
-        }
+        sweeps, conflicts = math.ceil(c["C_L"] * k0 * math.log(math.e / base)), (2 * k0 + 2) * sum(range(2, k0 + 2))
+        wanted = {"alpha": base, "perturbation": η / 2, "k0": k0, "floor": floor, "sweeps": sweeps}
+        wanted |= {"buckets": 1 + int(math.log2(k0 / floor)), "budget": c["C_mis"] * conflicts**2 / c["c_mis"] / base}
+        pairs |= {"k at Γ = 3": (k_for_gamma(3, η, τ).ln.value, math.log(math.ceil(4 * 3 / (η**6 / 2))))}
         pairs |= {name: (getattr(rule, name), each) for name, each in wanted.items()}
         wanted = {"accuracy": α, "least_score": constant("c_lca") * α, "overuse": η**2, "perturbation": α / 2}
         pairs |= {f"the witness's {name}": (getattr(WitnessConstants(η), name), each) for name, each in wanted.items()}

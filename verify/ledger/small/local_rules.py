@@ -6,6 +6,7 @@ from functools import cache, cached_property
 from itertools import product
 from typing import NamedTuple
 
+import networkx
 import numpy as np
 
 from lca.graph import Graph, graph_from_edges
@@ -80,8 +81,6 @@ def step_on_heads(oracle: Oracle, root: int, steps: int = 3) -> bool:
 @cache
 def connected_graphs(most_vertices: int) -> tuple[Graph, ...]:
     """One of each shape, with at least one edge."""
-    import networkx
-
     shapes = (each for each in networkx.graph_atlas_g() if 2 <= len(each) <= most_vertices)
     edge_lists = (list(each.edges) for each in shapes if networkx.is_connected(each))
     return tuple(graph_from_edges(edges, name=" ".join(f"{u}–{v}" for u, v in edges)) for edges in edge_lists)
@@ -163,8 +162,6 @@ class ExactQueries:
 @cache
 def rules_on_graphs() -> tuple[tuple[str, ExactQueries], ...]:
     """Only on the two large graphs is R⁺R⁻ below the number of vertices."""
-    import networkx
-
     rules: dict[str, Rule] = {"own coin": heads, "follow the leader": follow_the_leader, "step on heads": step_on_heads}
     rules |= {f"MIS, budget {budget}": mis_rule(budget) for budget in (1, 2, None)}
     large = (cycle(40), graph_from_edges(networkx.dodecahedral_graph().edges, name="the dodecahedron"))
