@@ -154,7 +154,11 @@ def _may_be_title(grid: CellGrid, at: int) -> bool:
     row, below = grid.sample[at], grid.sample[at + 1 :]
     if not below or any(whole_id(cell) is not None for cell in row[:2]):
         return False
-    if len(below) > 1 and _names_kinds(below[0]) and not any(map(_names_kinds, [row, *below[1:]])):
+    if (
+        len(below) > 1
+        and _names_kinds(below[0])
+        and all(each == below[0] for each in filter(_names_kinds, grid.sample))
+    ):
         return True
     return _is_set_off(grid, at) or len(row) != len(below[-1]) or all(map(is_pair_of_ids, below[3:] or below[-1:]))
 
