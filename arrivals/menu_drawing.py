@@ -12,7 +12,7 @@ def require_generator(rng: object) -> None:
         raise InputError(f"rng: {quoted(rng)} is not a NumPy generator; make one with numpy.random.default_rng(seed)")
 
 
-def proportional_chances(weights: Sequence[float], k: int) -> list[float]:
+def proportional_chances(weights: Sequence[float], k: float) -> list[float]:
     """VarOpt's inclusion probabilities for positive weights: min(1, weight/θ), with θ such that they sum to k."""
     if len(weights) <= k:
         return [1.0] * len(weights)

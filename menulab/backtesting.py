@@ -183,15 +183,15 @@ def backtest(
     (100, 0.25)
     """
     seed, others = read_whole(seed, "seed", 0), read_sizes(sizes, "sizes")
-    for source in (policy, log):
-        require_outputs(source, out)
+    require_outputs(policy, out, what="policy")
+    require_outputs(log, out, what="log")
     rule = policy.policy if isinstance(policy, PolicyFit) else policy
     rule = rule if isinstance(rule, Policy) else load_policy(rule)
     span, zone = (None, None) if (fitted := rule.fitted_on) is None else (fitted.span, fitted.timezone)
     with reporting(progress, "reading the log") as report:
         past = read_log(log, LogOptions(batch, dates, timezone or zone, columns, header, usual_span=span), report)
-        replay = LogReplay(past, range(past.batches), seed, report)
-        weights = np.array([rule.weights.get(name, rule.default_weight) for name in past.resources], np.float64)
+        replay = LogReplay(past, seed, report)
+        weights = np.array([rule.weights.get(name, 0) for name in past.resources], np.float64)
         own, uniform, ranking = replay.with_menus(rule.k, weights), replay.with_menus(rule.k), replay.with_ranking()
         by_size = [
             ReplayedSize(k, own.loss, uniform.loss)
@@ -199,7 +199,7 @@ def backtest(
             else ReplayedSize(k, replay.with_menus(k, weights).loss, replay.with_menus(k).loss)
             for k in sorted({*others, rule.k})
         ]
-        unlisted = past.sum_over_eligible(np.array([name not in rule.weights for name in past.resources], np.uint64))
+        unlisted = past.sum_over_eligible((weights == 0).astype(np.uint64))
         result = Backtest(
             k=rule.k,
             loss=own.loss,

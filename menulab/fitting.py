@@ -9,7 +9,6 @@ from arrivals.logs.choosing import FEWEST_HELD_OUT, HeldOut, HeldOutTrial
 from arrivals.logs.policy import Policy
 from arrivals.logs.policy_json import policy_text
 from arrivals.logs.reader import LogOptions, LogSource, read_log
-from arrivals.logs.replay import LogReplay
 from arrivals.logs.seen import remember
 from arrivals.logs.weights import fit_weights
 from bounds.quantity import Sampled
@@ -154,7 +153,7 @@ def fit(
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = (path := pathlib.Path(folder, "log.csv")).write_text("batch,request,resource\\n" + "".join(rows))
     ...     result = fit(path, k=1, progress=False)
-    >>> result.policy.inclusion(["ann", "bob"])["bob"] > 0.99
+    >>> result.policy.inclusion(["ann", "bob"])["bob"] > 0.9
     True
     """
     if (k is None) == (target is None):
@@ -163,14 +162,13 @@ def fit(
         raise TooLargeError(f"k: it is past the limit of {MAX_K:,}; use a smaller size")
     goal = None if target is None else float(read_share(target, "target", "0.01 or 1%"))
     certainty, seed = read_confidence(confidence), read_whole(seed, "seed", 0)
-    require_outputs(log, out)
+    require_outputs(log, out, what="log")
     with reporting(progress, "reading the log") as report:
         past = read_log(log, LogOptions(batch, dates, timezone, columns, header), report)
         held_out = HeldOut(past, certainty, seed, report)
         size = held_out.trial(k or 1).k if goal is None else held_out.least_size(goal)
         weights = zip(past.resources, fit_weights(past, past.batches, size, seed, report).tolist(), strict=True)
-        policy = Policy(size, {name: each for name, each in weights if each != 1}, 1.0, remember(past, timezone))
-        later = int(held_out.later.full.sum())
+        policy = Policy(size, {name: each for name, each in weights if each}, remember(past, timezone))
         result = PolicyFit(
             policy=policy,
             trials=tuple(trial for _, trial in sorted(held_out.trials.items())),
@@ -178,9 +176,9 @@ def fit(
             how_read=past.how_read,
             batches=past.batches,
             requests=past.requests,
-            full=int(LogReplay(past, range(held_out.earlier), seed, report).full.sum()) + later,
+            full=int(held_out.replay.full.sum()),
             held_out=past.batches - held_out.earlier,
-            held_out_full=later,
+            held_out_full=int(held_out.replay.full[held_out.earlier :].sum()),
             first_held_out=past.labels[held_out.earlier],
             target=goal,
             confidence=certainty,

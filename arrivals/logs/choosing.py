@@ -50,19 +50,22 @@ class HeldOut:
     def __init__(self, log: RequestLog, confidence: float, seed: int, progress: Progress) -> None:
         self.log, self.seed, self.progress = log, seed, progress
         self.earlier = (log.batches + 1) // 2
-        self.later = LogReplay(log, range(self.earlier, log.batches), seed, progress)
+        self.replay = LogReplay(log, seed, progress)
         # A search goes wrong chiefly at the largest k that misses the target. That gets half of the risk, and the
         # smaller sizes, which miss by more, share the rest.
         self.risk = (1 - confidence) / 2
-        self.has_enough = int((self.later.full > 0).sum()) >= FEWEST_HELD_OUT
+        self.has_enough = int((self.replay.full[self.earlier :] > 0).sum()) >= FEWEST_HELD_OUT
         self.trials: dict[int, HeldOutTrial] = {}
 
     def trial(self, k: int) -> HeldOutTrial:
         if k not in self.trials:
-            loss = self.later.with_menus(k, fit_weights(self.log, self.earlier, k, self.seed, self.progress)).loss
-            margin = loss.margin(self.risk) if self.has_enough else 1.0
-            bounds = max(0.0, loss.value - margin), min(1.0, loss.value + margin)
-            self.trials[k] = HeldOutTrial(k, loss, self.later.with_menus(k).loss, *bounds)
+            every = self.replay.with_menus(k, fit_weights(self.log, self.earlier, k, self.seed, self.progress))
+            loss, low, high = every.loss_from(self.earlier), 0.0, 1.0
+            if self.has_enough:
+                # The earlier batches flatter the weights, so they only widen the bounds, as a burst there will.
+                high = min(1.0, max(each.value + each.margin(self.risk) for each in (loss, every.loss)))
+                low = max(0.0, min(each.value - each.margin(self.risk) for each in (loss, every.loss)))
+            self.trials[k] = HeldOutTrial(k, loss, self.replay.with_menus(k).loss_from(self.earlier), low, high)
         return self.trials[k]
 
     def least_size(self, target: float) -> int:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,12 @@ Name = TypeVar("Name")
 
 # Weights lie between this and its inverse, so that none vanishes in a sum of floats.
 WEIGHT_LIMIT = 1e6
+
+
+def plain_name(name: str) -> str:
+    """A resource's name as a policy lists it. pandas writes 17 as 17.0 in a column that has an empty cell."""
+    name = tidy(name)
+    return name[:-2] if name[-2:] == ".0" and name[:-2].isdecimal() else name
 
 
 class FittedLog(NamedTuple):
@@ -43,33 +49,31 @@ class Policy:
     k
         The most resources in a menu.
     weights
-        By name. A resource's chance of being in a menu is proportional to its weight, up to certainty.
-    default_weight
-        The weight of a resource that is not listed.
+        By name. A resource's chance of being in a menu is proportional to its weight, up to certainty. One
+        that is not listed has the chance that a uniform menu would give it.
     fitted_on
         Facts about the log, for `backtest`. Menus do not depend on them.
 
     Examples
     --------
-    >>> policy = Policy(2, {"ann": 4.0, "bob": 3.0})
-    >>> policy.inclusion(["ann", "bob", "new"])
-    {'ann': 1.0, 'bob': 0.75, 'new': 0.25}
-    >>> "ann" in policy.menu(["ann", "bob", "new"], np.random.default_rng(0))
+    >>> policy = Policy(2, {"ann": 9.0, "bob": 3.0, "eve": 1.0})
+    >>> policy.inclusion(["ann", "bob", "eve", "new"])
+    {'ann': 1.0, 'bob': 0.375, 'eve': 0.125, 'new': 0.5}
+    >>> "ann" in policy.menu(["ann", "bob", "eve", "new"], np.random.default_rng(0))
     True
     """
 
     k: int
     weights: Mapping[str, float]
-    default_weight: float = 1.0
     fitted_on: FittedLog | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         if type(self.k) is not int or self.k < 1:
             raise InputError(f"k: {quoted(self.k)} is not a whole number of at least 1; give one, in digits")
-        for name, weight in (*self.weights.items(), (None, self.default_weight)):
+        for name, weight in self.weights.items():
             is_number = isinstance(weight, int | float) and not isinstance(weight, bool)
             if not is_number or not 1 / WEIGHT_LIMIT <= weight <= WEIGHT_LIMIT:
-                place = "default_weight" if name is None else f"weight of {quoted(name)}"
+                place = f"weight of {quoted(name)}"
                 raise InputError(f"{place}: {quoted(weight)} cannot be a weight; give a number from 1e-6 to 1e6")
 
     def menu(self, eligible: Iterable[Name], rng: np.random.Generator) -> list[Name]:
@@ -112,11 +116,14 @@ class Policy:
             raise InputError(f"eligible: {quoted(eligible)} is not a list; give a list of resource names")
         # Sorted, so that one seed gives one menu even for a set, whose order changes from run to run.
         names = sorted(set(eligible), key=str)
-        known, default = self.weights.get, self.default_weight
-        weights = [known(name if isinstance(name, str) else cell_text(name)) for name in names]
-        if None in weights:
-            weights = [each or known(tidy(str(name)), default) for name, each in zip(names, weights, strict=True)]
-        return names, proportional_chances(cast("list[float]", weights), self.k)
+        known = self.weights.get
+        weights = [(isinstance(name, str) and known(name)) or known(plain_name(cell_text(name))) for name in names]
+        listed = [weight for weight in weights if weight]
+        if len(listed) == len(names):
+            return names, proportional_chances(listed, self.k)
+        even = min(1.0, self.k / len(names))
+        chances = iter(proportional_chances(listed, self.k * len(listed) / len(names)))
+        return names, [next(chances) if weight else even for weight in weights]
 
     def __repr__(self) -> str:
         return f"A policy for menus of {self.k}, with weights for {len(self.weights):,} resources"

@@ -13,7 +13,8 @@ from menulab_base.reading.text import read_text, tidy
 FORMAT = "menulab-policy"
 VERSION = 1
 
-_KEYS = {"format": str, "version": int, "k": int, "default_weight": int | float, "weights": dict}
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d")
+_KEYS = {"format": str, "version": int, "k": int, "weights": dict}
 _FITTED_KEYS = {
     **dict.fromkeys(("batches", "requests", "sets"), int),
     **dict.fromkeys(("span", "timezone"), str | None),
@@ -22,13 +23,7 @@ _FITTED_KEYS = {
 
 
 def policy_text(policy: Policy) -> str:
-    document: dict[str, object] = {
-        "format": FORMAT,
-        "version": VERSION,
-        "k": policy.k,
-        "default_weight": policy.default_weight,
-        "weights": dict(policy.weights),
-    }
+    document = {"format": FORMAT, "version": VERSION, "k": policy.k, "weights": dict(policy.weights)}
     if policy.fitted_on is not None:
         document["fitted_on"] = policy.fitted_on._asdict()
     return json.dumps(document, indent=1) + "\n"
@@ -60,7 +55,7 @@ def load_policy(path: str | os.PathLike[str]) -> Policy:
     document = _parse(read_text(name), name)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'{name}: this JSON has no "format": "{FORMAT}"; give the file that fit wrote')
-    if document.get("version") != VERSION:
+    if document.get("version") not in (VERSION, str(VERSION)):
         raise InputError(
             f"{name}: the version {quoted(document.get('version'))} is not known; "
             f"this release reads version {VERSION}, so correct it or upgrade menulab"
@@ -69,7 +64,7 @@ def load_policy(path: str | os.PathLike[str]) -> Policy:
     _require_fields(document, _KEYS, name)
     fitted_on = None if fitted is None else _fitted_log(fitted, f"{name}, fitted_on")
     try:
-        return Policy(document["k"], document["weights"], document["default_weight"], fitted_on)
+        return Policy(document["k"], document["weights"], fitted_on)
     except InputError as error:
         raise InputError(f"{name}, {error}") from None
 
@@ -109,8 +104,9 @@ def _require_fields(entry: object, kinds: dict[str, Any], place: str) -> None:
 
 def _fitted_log(entry: Any, place: str) -> FittedLog:
     _require_fields(entry, _FITTED_KEYS, place)
-    if (period := entry["period"]) is not None and [*map(type, period)] != [str, str]:
-        raise InputError(f"{place}, period: {quoted(period)} is not two times; correct it, or fit again")
+    period = entry["period"]
+    if period is not None and [bool(_TIME.fullmatch(str(each))) for each in period] != [True, True]:
+        raise InputError(f"{place}, period: {quoted(period)} is not two ISO times; correct it, or fit again")
     for key, chance in entry["seen"].items():
         if not re.fullmatch("[0-9a-f]{12}", key) or not isinstance(chance, int | float) or not 1e-12 < chance <= 1:
             raise InputError(f"{place}, seen: the entry {quoted(key)} is damaged; fit the policy again")

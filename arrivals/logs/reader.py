@@ -14,12 +14,14 @@ import numpy as np
 
 from arrivals.logs.dates import DAY, MICROSECONDS
 from arrivals.logs.log import RequestLog, batch_graphs
+from arrivals.logs.policy import plain_name
 from arrivals.logs.times import LogTimes, Span, TimeReader, read_span
 from bounds.runtime.errors import InputError, TooLargeError, quoted
 from bounds.runtime.jit import Counts, Ints
 from bounds.runtime.progress import Progress, silent
-from menulab_base.reading.options import Columns, column_index
-from menulab_base.reading.spelling import warn_of_twins
+from menulab_base.reading.lists import listed_names, spread_lists
+from menulab_base.reading.options import Columns, column_index, read_options
+from menulab_base.reading.spelling import MISSING, warn_of_twins
 from menulab_base.reading.tables import ColumnTable, open_table
 
 MAX_ROWS = 20_000_000
@@ -71,10 +73,22 @@ class _Cut(NamedTuple):
     starts: Counts | None
 
 
+class _Edges(NamedTuple):
+    """Each pair of a request's code and a resource. Resources are numbered by name."""
+
+    names: list[str]
+    request: Ints
+    resource: Ints
+
+
 def read_log(source: LogSource, options: LogOptions, progress: Progress = silent) -> RequestLog:
     time_reader = TimeReader(options.dates, options.timezone)
-    roles = ("time", "request", "resource", "batch")
+    roles = ("time", "request", "resource", "batch", "resources")
     table = open_table(source, roles, columns=options.columns, header=options.header, progress=progress)
+    # A column of `resources` holds lists. One of `resource` may, too.
+    lists = table.found.pop("resources", None)
+    if are_lists := lists is not None and "resource" not in table.found:
+        table.found["resource"] = lists
     table.require(["request", "resource"])
     span = _choose_cut(table, options)
     rows = _read_rows(table)
@@ -86,7 +100,8 @@ def read_log(source: LogSource, options: LogOptions, progress: Progress = silent
     if len(cut.labels) < 2:
         remedy = f"give a span shorter than {span.text} with --batch, or a longer log" if span else "give a longer log"
         raise InputError(f"{table.name}: all requests are in a single batch, and at least two are needed; {remedy}")
-    return _assemble(rows, times, cut, span)
+    is_named = "resource" in read_options(source, None, options.columns).by_role(roles)
+    return _assemble(rows, _edges(rows, True if are_lists else False if is_named else None), times, cut, span)
 
 
 def _choose_cut(table: ColumnTable, options: LogOptions) -> Span | None:
@@ -119,15 +134,19 @@ def _read_rows(table: ColumnTable) -> _Rows:
     parts: list[list[Ints]] = [[] for _ in roles]
     lines = []
     for chunk in table.chunks(roles, optional=["resource"]):
-        if (rows := rows + len(chunk.lines)) > MAX_ROWS:
-            raise TooLargeError(f"{table.name}: the log is past the limit of {MAX_ROWS:,} rows; use its latest part")
+        _require_few_rows(rows := rows + len(chunk.lines), table.name)
         lines.append(np.fromiter(chunk.lines, np.int32, len(chunk.lines)))
         for number, part, cells in zip(numbers, parts, chunk.columns, strict=True):
             part.append(np.fromiter(map(number.__getitem__, cells), np.int32, len(cells)))
     if not rows:
         raise InputError(f"{table.name}: there are no rows under the header; add one for each request and resource")
     coded = {role: _Coded(list(numbers.pop(0)), np.concatenate(parts.pop(0))) for role in roles}
-    return _Rows(table, np.concatenate(lines), coded)
+    read = _Rows(table, np.concatenate(lines), coded)
+    for role in ("request", "batch"):
+        if role in coded and (missing := MISSING.intersection(coded[role].cells)):
+            place = read.place(role, coded[role].cells.index(min(missing)))
+            raise InputError(f"{place}: the {role} {quoted(min(missing))} stands for none; fill it in, or rename it")
+    return read
 
 
 def _cut_by_span(rows: _Rows, times: LogTimes, span: Span) -> _Cut:
@@ -154,21 +173,36 @@ def _label_order(labels: Sequence[str]) -> Counts:
     return np.array(sorted(range(len(labels)), key=numbers.__getitem__))
 
 
-def _assemble(rows: _Rows, times: LogTimes | None, cut: _Cut, span: Span | None) -> RequestLog:
-    """Number requests by batch, time and name, and resources by name, so that the order of the rows cannot show."""
-    table, requests, resources = rows.table, rows.columns["request"], rows.columns["resource"]
+def _edges(rows: _Rows, are_lists: bool | None) -> _Edges:
+    (cells, codes), requests, place = rows.columns["resource"], rows.columns["request"], rows.table.name
+    owners = requests.codes
+    if lists := listed_names(cells, place, len(requests.cells) < len(owners), are_lists):
+        _require_few_rows(int(np.bincount(codes) @ [len(lists.get(cell, "1")) for cell in cells]), place)
+        cells, row, spread = spread_lists(cells, codes.astype(np.intp), lists)
+        cells, codes, owners = ["" if cell in lists else cell for cell in cells], spread.astype(np.int32), owners[row]
+    cells = [plain_name(cell) for cell in cells]
+    if not (names := sorted(set(cells) - {""})):
+        raise InputError(f"{place}: no request has a resource, so there is nothing to match; check that column")
+    warn_of_twins(names, place)
+    number = {name: index for index, name in enumerate(names)}
+    resource = np.array([number.get(cell, -1) for cell in cells], np.int32)[codes]
+    return _Edges(names, owners[resource >= 0], resource[resource >= 0])
+
+
+def _require_few_rows(rows: int, place: str) -> None:
+    if rows > MAX_ROWS:
+        raise TooLargeError(f"{place}: the log is past the limit of {MAX_ROWS:,} rows; use its latest part")
+
+
+def _assemble(rows: _Rows, edges: _Edges, times: LogTimes | None, cut: _Cut, span: Span | None) -> RequestLog:
+    """Number requests by batch, time and name, so that the order of the rows cannot show."""
+    table, requests = rows.table, rows.columns["request"]
     batch = _batch_of_requests(rows, cut)
     moment = _least(requests.codes, times.instant[rows.columns["time"].codes], len(batch)) if times else 0 * batch
     by_name = np.array(sorted(range(len(batch)), key=requests.cells.__getitem__))
     order = by_name[np.lexsort((moment[by_name], batch[by_name]))]
-    names = sorted(filter(None, resources.cells))
-    if not names:
-        raise InputError(f"{table.name}: no request has a resource, so there is nothing to match; check that column")
-    warn_of_twins(names, table.name)
     warn_of_twins(requests.cells, table.name)
-    number = {name: index for index, name in enumerate(names)}
-    resource = np.array([number.get(cell, -1) for cell in resources.cells], np.int32)[resources.codes]
-    request = np.argsort(order).astype(np.int32)[requests.codes]
+    request = np.argsort(order).astype(np.int32)[edges.request]
     period = None
     if times and times.has_dates:
         first, last = np.datetime_as_string(np.array([times.clock.min(), times.clock.max()], "M8[us]"), "s").tolist()
@@ -177,12 +211,12 @@ def _assemble(rows: _Rows, times: LogTimes | None, cut: _Cut, span: Span | None)
     return RequestLog(
         name=table.name,
         how_read=", ".join(filter(None, (f"a log {table.read_as}", times.how_read if times else "", cut_by))),
-        resources=names,
+        resources=edges.names,
         labels=cut.labels,
         starts=cut.starts.astype("M8[us]") if period and cut.starts is not None else None,
         span=span.text if span else None,
         period=period,
-        graphs=batch_graphs(batch[order], moment[order], request[resource >= 0], resource[resource >= 0]),
+        graphs=batch_graphs(batch[order], moment[order], request, edges.resource),
     )
 
 

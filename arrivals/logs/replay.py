@@ -15,7 +15,7 @@ from bounds.runtime.streams import Key, stream
 from bounds.runtime.threads import in_order
 
 # A short log is replayed many times, so that the luck of the menus adds little to the spread between its batches.
-REPLAY_EDGES, MOST_REPEATS = 4_000_000, 200
+REPLAY_EDGES, MOST_REPEATS = 2_000_000, 200
 PIECE_EDGES = 1_000_000
 
 
@@ -37,13 +37,16 @@ class BatchLosses:
         # Losses come in bursts, so the rare event to allow for is the worst batch again, or else one lost match.
         return Sampled(share, error, count, jump=max(1.0, float(excess.max())) * count / total)
 
+    def loss_from(self, first: int) -> Sampled:
+        return BatchLosses(self.full[first:], self.lost[first:]).loss
+
 
 class LogReplay:
-    """Some batches of a log, on which methods are measured."""
+    """The batches of a log, on which methods are measured."""
 
-    def __init__(self, log: RequestLog, batches: range, seed: int, progress: Progress) -> None:
-        self.log, self.batches, self.seed, self.progress = log, np.array(batches, np.int32), seed, progress
-        self._edges = int(log.edge_counts[self.batches].sum()) + len(batches)
+    def __init__(self, log: RequestLog, seed: int, progress: Progress) -> None:
+        self.log, self.batches, self.seed, self.progress = log, np.arange(log.batches, dtype=np.int32), seed, progress
+        self._edges = len(log.graphs.edge_column) + log.requests
         self.repeats = min(MOST_REPEATS, max(1, REPLAY_EDGES // self._edges))
         self._equal = np.ones(len(log.resources))
         self.full = self._menu_sizes(log.largest_degree, self._equal, 1, "matching whole batches").astype(np.int64)

@@ -17,7 +17,7 @@ DAMPING = 0.9
 
 class WeightedMenus(NamedTuple):
     k: int
-    weight: Floats  # by resource
+    weight: Floats  # by resource; 0 for one that has none
     thinning: float = 0.0  # a replay leaves out a random share of the requests, up to this, and mostly far less
 
 
@@ -70,22 +70,25 @@ def batch_memory(graphs: BatchGraphs) -> BatchMemory:
 
 @kernel
 def _fill_chances(columns: Ints, column_weight: Floats, k: int, chance: Floats) -> None:
-    """VarOpt's inclusion probabilities, as in `proportional_chances`."""
+    """As `Policy.inclusion` gives them."""
     if len(columns) <= k:
         for edge in range(len(columns)):
             chance[edge] = 1.0
         return
-    threshold, mass, room = np.inf, 0.0, k
+    mass, listed = 0.0, 0
     for edge in range(len(columns)):
         chance[edge] = column_weight[columns[edge]]
-        mass += chance[edge]
-    while room > 0 and mass / room < threshold:
-        threshold, mass, room = mass / room, 0.0, k
+        mass, listed = mass + chance[edge], listed + (chance[edge] > 0)
+    threshold, room = np.inf, k * listed / len(columns)
+    left = room
+    while left > 0 and mass / left < threshold:
+        threshold, mass, certain = mass / left, 0.0, 0
         for edge in range(len(columns)):
-            room -= chance[edge] >= threshold
+            certain += chance[edge] >= threshold
             mass += chance[edge] * (chance[edge] < threshold)
+        left = room - certain
     for edge in range(len(columns)):
-        chance[edge] = min(1.0, chance[edge] / threshold)
+        chance[edge] = min(1.0, chance[edge] / threshold) if chance[edge] else k / len(columns)
 
 
 @kernel
@@ -220,10 +223,10 @@ def collect_votes(
             columns, chance = graphs.edge_column[begin:end], memory.chance[begin - graphs.edge_start[first] :]
             gained, undecided = 0.0, 0.0
             for edge in range(len(columns)):
-                if chance[edge] < 1:
+                if chance[edge] < 1 and memory.column_weight[columns[edge]]:
                     gain = memory.spare_column[columns[edge]] * chance[edge] / (1 - DAMPING * chance[edge])
                     votes.up[resources[columns[edge]]] += gain
                     gained, undecided = gained + gain, undecided + chance[edge]
             for edge in range(len(columns) if gained else 0):
-                if chance[edge] < 1:
+                if chance[edge] < 1 and memory.column_weight[columns[edge]]:
                     votes.down[resources[columns[edge]]] += gained * chance[edge] / undecided

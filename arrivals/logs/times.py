@@ -171,8 +171,12 @@ class _TimeColumn(NamedTuple):
             numbers[index] = float(text.replace(",", "."))
         if unit is None and _COMPACT_DATE.fullmatch(self.texts[0]) and len(self.texts[0]) == 8:
             raise self.unreadable(next(i for i, text in self.each() if not _COMPACT_DATE.fullmatch(text)))
+        self.refuse_any(abs(numbers) > 1e19, "is out of range; correct it")
+        with_comma = [index for index, text in enumerate(self.texts) if "," in text]
+        if with_comma and all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", self.texts[index]) for index in with_comma):
+            raise self.error(with_comma[0], "has a comma that may mark decimals or thousands; write it without one")
         unit = unit or self._unit_of(numbers)
-        clock = np.rint(np.clip(numbers, -1e19, 1e19) * NUMBER_UNITS[unit]).clip(-1e18, 1e18).astype(np.int64)
+        clock = np.rint(numbers * NUMBER_UNITS[unit]).clip(-1e18, 1e18).astype(np.int64)
         if unit == "excel":
             # A spreadsheet's days hold nothing finer than milliseconds.
             clock = (clock + 500) // 1000 * 1000 + _EXCEL_EPOCH
@@ -190,7 +194,7 @@ class _TimeColumn(NamedTuple):
         for unit, length in list(NUMBER_UNITS.items())[:4]:
             if 1e14 / length <= numbers.min() and numbers.max() < 1e16 / length:
                 return unit
-        odd = int(abs(numbers.clip(-1e30, 1e30) - np.median(numbers.clip(-1e30, 1e30))).argmax())
+        odd = int(abs(numbers - np.median(numbers)).argmax())
         raise self.error(odd, "has no clear unit; correct it, or pass --dates seconds or --dates milliseconds")
 
     def by_pattern(self, pattern: str) -> _Stamps:

@@ -71,8 +71,8 @@ def backtest(
 
     if plot is not None and not plot.lower().endswith(".svg"):
         raise InputError(f"{plot}: the plots are written as SVG; end the name in .svg")
-    for source in (policy, log):
-        require_outputs(source, out, plot)
+    require_outputs(policy, out, plot, what="policy")
+    require_outputs(log, out, plot, what="log")
     result = backtesting.backtest(
         policy, log, batch=batch, sizes=sizes, dates=dates, timezone=timezone, out=out, seed=seed
     )

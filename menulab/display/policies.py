@@ -36,7 +36,7 @@ def _counts(shown: PolicyFit | Backtest) -> Iterator[Part]:
 
 def policy(shown: Policy) -> Iterator[Part]:
     yield line(repr(shown), "bold")
-    yield line(f"A resource with more weight is in more menus. One that is not listed has {shown.default_weight:g}.")
+    yield line("A resource with more weight is in more menus. One with none is kept as often as in a uniform menu.")
     ranked = sorted(shown.weights.items(), key=lambda pair: -pair[1])
     title, half = "Weights", MOST_WEIGHTS // 2
     if len(ranked) > MOST_WEIGHTS:
@@ -73,7 +73,7 @@ def policy_fit(shown: PolicyFit) -> Iterator[Part]:
     title = f"Share of matches lost on {held_out}, from {shown.first_held_out} on (sampled, ± standard error)"
     yield from table(title, headers + ["meets the target"] * (shown.target is not None), rows)
     yield line("")
-    yield line(f"These weights saw only the batches before that. The policy was then fitted on all {shown.batches:,}.")
+    yield line(f"Those menus were learnt from earlier batches. The policy was then fitted on all {shown.batches:,}.")
     yield line(DEPENDENCE, "dim")
 
 
@@ -85,7 +85,7 @@ def backtest(shown: Backtest) -> Iterator[Part]:
     yield from _counts(shown)
     if shown.unseen is not None:
         yield line(f"{_percent(shown.unseen)} of the requests had a set of resources that the fit never saw.")
-    yield line(f"{_percent(shown.unweighted)} of the requests had a resource with no weight of its own.")
+    yield line(f"{_percent(shown.unweighted)} of the requests had a resource for which the policy has no weight.")
     if worst := shown.worst:
         headers = ("batch", ">requests", ">matches", ">lost", ">share", ">lost if uniform", ">by RANKING")
         rows = (
