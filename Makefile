@@ -40,6 +40,11 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.audit
 	$(BIN)/python -m benchmarks.optimum
 	$(BIN)/python -m benchmarks.first_steps
+	$(BIN)/python -m benchmarks.bound
+	$(BIN)/python -m benchmarks.reading
+	$(BIN)/python -m benchmarks.policy_loss
+	$(BIN)/python -m benchmarks.policy_speed
+	$(BIN)/python -m benchmarks.policy_target
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("menulab needs Python 3.11 or later; run make with PYTHON=python3.11")'

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from bounds.quantity import Quantity
+from bounds.quantity import Quantity, Sampled
 from bounds.rational import read_whole
 from bounds.runtime.atomic import require_outputs
 from bounds.runtime.errors import InputError, warn
@@ -194,6 +194,9 @@ def _row(job: Job, outcome: Outcome) -> SweepRow:
     if "error" in outcome:
         return SweepRow(settings, None, None, error=outcome["error"], read_as=read_as)
     full, loss = read_quantity(outcome["full"]), read_quantity(outcome["loss"])
+    if isinstance(loss, Sampled) and full.value:
+        # A cell does not store what one lost match is worth, which the loss's interval needs.
+        loss = replace(loss, jump=1 / full.value)
     return SweepRow(settings, full, loss, tuple(outcome["warnings"]), read_as=read_as)
 
 

@@ -4,6 +4,7 @@ import shutil
 import socket
 import subprocess
 import sys
+from contextlib import ExitStack
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,8 +14,11 @@ from matplotlib.figure import Figure
 import menulab
 from arrivals.loss import Experiment
 from bounds import Exact, InputError, InputWarning
+from menulab import sweep_cluster
 from menulab.cli import run
+from menulab.display import experiments as display
 from menulab.plots.experiments import sweep_curves
+from menulab.terminal import show
 
 GRID = {
     "source": ["mh:h={h},m=12", "ts:h={h},m=8"],
@@ -48,6 +52,7 @@ def test_a_cell_is_what_loss_gives_on_any_number_of_threads(expected, tmp_path, 
     assert sweep(GRID, tmp_path, threads=2) == expected
     alone = menulab.loss("ts:h=3,m=8", 2, benchmark="ordered", samples=3000, marginal_samples=1000, progress=False)
     assert (len(expected.rows), expected.rows[-2].loss) == (16, alone.rows[0].loss)
+    assert expected.rows[-2].loss.margin(0.01) == pytest.approx(alone.rows[0].loss.margin(0.01))
     assert len(sweep_curves(expected, Figure().add_subplot()).containers) == 8
 
 
@@ -69,12 +74,7 @@ def test_a_killed_sweep_goes_on_where_it_stopped(expected, tmp_path):
         "def die(*_): len(glob.glob(sys.argv[2] + '/cells/*.json')) == 3 and os.kill(os.getpid(), 9)\n"
         "menulab.sweep(json.loads(sys.argv[1]), sys.argv[2], progress=die)"
     )
-    assert (
-        subprocess.run(
-            [sys.executable, "-c", script, json.dumps(GRID), str(tmp_path)], cwd=ROOT
-        ).returncode
-        == -9
-    )
+    assert subprocess.run([sys.executable, "-c", script, json.dumps(GRID), str(tmp_path)], cwd=ROOT).returncode == -9
     resumed = sweep(GRID, tmp_path)
     assert (resumed.rows, resumed.reused) == (expected.rows, 3)
 
@@ -98,33 +98,46 @@ def test_dask_gives_the_same_cells_though_a_worker_is_lost(expected, tmp_path):
     assert result == expected
 
 
-def test_a_late_worker_with_other_code_computes_no_cell(tmp_path):
+def test_a_late_worker_with_other_code_computes_no_cell(tmp_path, monkeypatch):
     other, out = tmp_path / "other", tmp_path / "out"
     for package in ("arrivals", "bounds", "menulab", "menulab_base"):
         shutil.copytree(ROOT / package, other / package)
-    with (other / "bounds" / "quantity.py").open("a") as file:
-        file.write("# another version\n")
-    with local_cluster(0) as cluster, pytest.warns(InputWarning, match="no workers"):
-        script = (
-            "import asyncio, sys, distributed\n"
-            "async def work():\n"
-            "    async with distributed.Worker(sys.argv[1], host='127.0.0.1', dashboard_address='127.0.0.1:0') as w:\n"
-            "        await w.finished()\n"
-            "asyncio.run(work())"
-        )
-        command = [sys.executable, "-c", script, cluster.scheduler_address]
-        with subprocess.Popen(command, cwd=other, stderr=subprocess.DEVNULL) as worker:
-            try:
-                with pytest.raises(InputError, match=r"the worker at tcp://127.0.0.1:\d+ runs another version"):
-                    sweep(GRID, out, scheduler=cluster.scheduler_address)
-            finally:
-                worker.kill()
+    (other / "menulab" / "sweep_cluster.py").write_text('SOURCES = "of another version"')
+    script = (
+        "import asyncio, sys, distributed\n"
+        "async def work():\n"
+        "    async with distributed.Worker(sys.argv[1], host='127.0.0.1', dashboard_address='127.0.0.1:0') as w:\n"
+        "        await w.finished()\n"
+        "asyncio.run(work())"
+    )
+    with local_cluster(0) as cluster, ExitStack() as workers:
+
+        def join(warning):
+            assert "no workers" in warning
+            command = [sys.executable, "-c", script, cluster.scheduler_address]
+            workers.callback(workers.enter_context(subprocess.Popen(command, cwd=other)).kill)
+
+        monkeypatch.setattr(sweep_cluster, "warn", join)
+        with pytest.raises(InputError, match=r"the worker at tcp://127.0.0.1:\d+ runs another version"):
+            sweep(GRID, out, scheduler=cluster.scheduler_address)
     assert stored(out) == 0
+
+
+def test_a_change_to_any_code_that_a_cell_runs_makes_another_version(tmp_path, monkeypatch):
+    monkeypatch.setattr(sweep_cluster, "__file__", str(tmp_path / "menulab" / "sweep_cluster.py"))
+    digests = {sweep_cluster._digest_of_sources()}
+    for package in ("arrivals", "bounds", "menulab", "menulab_base"):
+        (tmp_path / package).mkdir()
+        for text in ("N = 1", "N = 2"):
+            (tmp_path / package / "code.py").write_text(text)
+            digests.add(sweep_cluster._digest_of_sources())
+    assert len(digests) == 9
 
 
 def test_a_scheduler_that_dies_loses_no_finished_cell(expected, tmp_path, monkeypatch):
     monkeypatch.setattr("menulab.sweep_cluster.CONNECT_SECONDS", 0.5)
-    with local_cluster(1) as cluster:
+    impatient = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "0.5s"})
+    with impatient, local_cluster(1) as cluster:
 
         def stop(*_):
             if stored(tmp_path) == 1:
@@ -193,6 +206,25 @@ def test_nor_does_a_changed_file_or_a_damaged_cell(tmp_path):
     with pytest.warns(InputWarning, match="damaged") as caught:
         assert sweep(spec, out).reused == 1
     assert len(caught) == 1  # the cell of the earlier file
+
+
+def test_a_grid_can_say_how_its_file_is_read(tmp_path):
+    (tmp_path / "pairs.csv").write_text("x,y\na,u\n")
+    grid = {"source": str(tmp_path / "pairs.csv"), "k": 1, "exact": True, "presence": 1, "format": "edges"}
+    rows = sweep({**grid, "grid": [{"header": True}, {"header": False}]}, tmp_path).rows
+    assert [row.full.exact for row in rows] == [1, 2]
+    assert all("an edge list" in row.to_json()["read_as"] for row in rows)
+
+
+def test_a_wide_grid_fits_80_columns_with_every_value_whole(tmp_path, monkeypatch, capsys):
+    monkeypatch.setenv("COLUMNS", "200")
+    source = "random-heterogeneous:k=2"
+    grid = {"source": source, "k": 1, "rule": "uniform", "benchmark": ["ordered", "low-degree"], "seed": [0, 1]}
+    result = sweep({**grid, "samples": [2000, 2001], "marginal_samples": [100, 101]}, tmp_path)
+    show(display.sweep(result))
+    lines = capsys.readouterr().out.splitlines()
+    assert max(map(len, lines)) <= 80 and any(source in line for line in lines)
+    assert all(any(line.rstrip().endswith(str(row.loss)) for line in lines) for row in result.rows)
 
 
 def test_the_table_never_overwrites_a_source(tmp_path):
