@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from bounds.runtime.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from menulab.plots.bound import load_shift, loss_bounds, short_edges
     from menulab.plots.experiments import (
         growth_figure,
         hub_series,
@@ -16,9 +17,10 @@ if TYPE_CHECKING:
     )
     from menulab.plots.instance import bands
     from menulab.plots.local import in_profile, marginal_through_tie, out_profile, read_set
-    from menulab.plots.numbers import constant_graph, ladder
+    from menulab.plots.numbers import constant_graph, ladder, lemma_ranking
     from menulab.plots.optimum import worst_found
     from menulab.plots.outcome import stage, stages
+    from menulab.plots.policies import loss_by_size, loss_over_time
     from menulab.plots.proof import loads, trace, waterfall
 
 __all__ = [
@@ -28,13 +30,19 @@ __all__ = [
     "hub_series",
     "in_profile",
     "ladder",
+    "lemma_ranking",
+    "load_shift",
     "loads",
+    "loss_bounds",
+    "loss_by_size",
     "loss_curve",
+    "loss_over_time",
     "marginal_through_tie",
     "out_profile",
     "rate_figure",
     "read_set",
     "selectors",
+    "short_edges",
     "stage",
     "stages",
     "sweep_curves",
@@ -47,14 +55,16 @@ __all__ = [
 __getattr__ = lazy_names(
     __name__,
     {
+        "menulab.plots.bound": "load_shift loss_bounds short_edges",
         "menulab.plots.experiments": (
             "growth_figure hub_series loss_curve rate_figure selectors sweep_curves table_agreement"
         ),
         "menulab.plots.instance": "bands",
         "menulab.plots.local": "in_profile marginal_through_tie out_profile read_set",
-        "menulab.plots.numbers": "constant_graph ladder",
+        "menulab.plots.numbers": "constant_graph ladder lemma_ranking",
         "menulab.plots.optimum": "worst_found",
         "menulab.plots.outcome": "stage stages",
+        "menulab.plots.policies": "loss_by_size loss_over_time",
         "menulab.plots.proof": "loads trace waterfall",
     },
 )
