@@ -12,7 +12,7 @@ from functools import cached_property
 
 from bounds.enclosure import ONE, ZERO, Enclosure, between, enclose, largest
 from bounds.hubs_counting import MOST_WORK, counting_work, mean_shortfall
-from bounds.laws import Law, heads, mean_minimum
+from bounds.laws import HeadsLaw, heads, mean_minimum
 from bounds.rational import Number, read_number, read_whole, short_text
 from bounds.runtime.errors import InputError
 from bounds.runtime.progress import Progress, silent
@@ -25,12 +25,20 @@ Chances = Number | Iterable[Number]
 
 @dataclass(frozen=True, eq=False)
 class HubInstance:
-    """How many columns are free with each probability 1 − σ_j, and how many hubs are present with each π_i."""
+    """Columns that may be free, and hubs that can use any of them. Build one with `hub_instance`.
+
+    Parameters
+    ----------
+    free
+        How many columns are free with each probability 1 − σ_j.
+    present
+        How many hubs are present with each probability π_i.
+    """
 
     free: Mapping[Fraction, int]
     present: Mapping[Fraction, int]
-    _free_law: Law = field(repr=False)
-    _present_law: Law = field(repr=False)
+    _free_law: HeadsLaw = field(repr=False)
+    _present_law: HeadsLaw = field(repr=False)
 
     @property
     def columns(self) -> int:
@@ -51,7 +59,22 @@ class HubInstance:
         return self.columns - _expected(self.free) + self.hub_gain
 
     def uniform_loss(self, k: int, *, progress: Progress = silent, most_work: float = MOST_WORK) -> Enclosure:
-        """The loss of independent uniform menus. Raises `TooLargeError` past the reach of the counting argument."""
+        """The loss of independent uniform menus. Raises `TooLargeError` past the reach of the counting argument.
+
+        Parameters
+        ----------
+        k
+            The menu size.
+        progress
+            Told how far the work has come.
+        most_work
+            The most steps to spend on counting.
+
+        Returns
+        -------
+        Enclosure
+            A share of E ν(G).
+        """
         k = self._size(k)
         if k == self.columns:
             return ZERO
@@ -65,11 +88,33 @@ class HubInstance:
         return mean_shortfall(self.columns, k, self._free_law, self._present_law, progress, most_work) / self.full
 
     def counting_work(self, k: int) -> float:
-        """An estimate of the steps that counting the uniform loss takes."""
+        """An estimate of the steps that counting the uniform loss takes.
+
+        Parameters
+        ----------
+        k
+            The menu size.
+
+        Returns
+        -------
+        float
+            The steps, to compare with `most_work`.
+        """
         return counting_work(self.columns, self._size(k), self._free_law, self._present_law)
 
     def best_loss(self, k: int) -> Enclosure | None:
-        """The loss of the best rule, where a rule is known that attains a lower bound; otherwise None."""
+        """The loss of the best rule, where a rule is known that attains a lower bound.
+
+        Parameters
+        ----------
+        k
+            The menu size.
+
+        Returns
+        -------
+        Enclosure or None
+            A share of E ν(G), or None where no such rule is known.
+        """
         k = self._size(k)
         if k == self.columns:
             return ZERO
@@ -80,11 +125,33 @@ class HubInstance:
         return None
 
     def lower_bound(self, k: int) -> Enclosure:
-        """The best bound here that holds for every rule."""
+        """The best bound here that holds for every rule.
+
+        Parameters
+        ----------
+        k
+            The menu size.
+
+        Returns
+        -------
+        Enclosure
+            A share of E ν(G) that every rule loses.
+        """
         return largest(self.coverage_lower(k), self.rare_hub_lower(k, whole=True))
 
     def coverage_lower(self, k: int) -> Enclosure:
-        """The argument of thm:needy-lower with nothing rounded: a hub is idle if no column of its menu is free."""
+        """The argument of thm:needy-lower with nothing rounded: a hub is idle if no column of its menu is free.
+
+        Parameters
+        ----------
+        k
+            The menu size.
+
+        Returns
+        -------
+        Enclosure
+            A share of E ν(G) that every rule loses.
+        """
         left, blocked = self._size(k), ONE
         for chance in sorted(self.free, reverse=True):
             taken = min(left, self.free[chance])
@@ -98,8 +165,19 @@ class HubInstance:
     def rare_hub_lower(self, k: int, *, whole: bool = False) -> Enclosure:
         """This project's bound: a free column is idle if no present hub lists it.
 
-        With `whole`, it also uses that a column is in a whole number of menus, which is sharper and rational.
         Unequal probabilities are replaced by their largest in what the menus can gain.
+
+        Parameters
+        ----------
+        k
+            The menu size.
+        whole
+            Also use that a column is in a whole number of menus, which is sharper and rational.
+
+        Returns
+        -------
+        Enclosure
+            A share of E ν(G) that every rule loses.
         """
         absent, slots = enclose(1 - max(self.present)), self._size(k) * self.hubs
         if whole:
@@ -110,7 +188,20 @@ class HubInstance:
         return self._loss(self.columns * max(self.free) * (1 - unlisted))
 
     def greedy_upper(self, k: int, *, progress: Progress = silent) -> Enclosure:
-        """prop:hub-upper with its exact sum, E Σ_{j<s} C(m − F + j, k)/C(m, k) for s = min(F, B), over E ν(G)."""
+        """prop:hub-upper with its exact sum, E Σ_{j<s} C(m − F + j, k)/C(m, k) for s = min(F, B), over E ν(G).
+
+        Parameters
+        ----------
+        k
+            The menu size.
+        progress
+            Told how far the work has come.
+
+        Returns
+        -------
+        Enclosure
+            The most that uniform menus lose.
+        """
         k = self._size(k)
         if k == self.columns:
             return ZERO
@@ -120,7 +211,7 @@ class HubInstance:
         after, before = (self._mean_stair(law, k, progress) for law in laws)
         return largest(0, (after - before) / self.full)
 
-    def _mean_stair(self, free: Law, k: int, progress: Progress) -> Enclosure:
+    def _mean_stair(self, free: HeadsLaw, k: int, progress: Progress) -> Enclosure:
         """E C(m − X₊, k + 1)/C(m, k), for X with the law `free`."""
         m, first, last = self.columns, max(free.first, 0), max(free.values[-1], 0)
         if not free.unexplained and min(k, m - k) * math.log10(m) <= 2000:
@@ -147,7 +238,27 @@ def hub_instance(
     *,
     progress: Progress = silent,
 ) -> HubInstance:
-    """`free` is 1 − σ and `present` is π: one probability for all, or a list with one for each column or hub."""
+    """Build a hub instance.
+
+    Parameters
+    ----------
+    columns, hubs
+        How many there are. A list of probabilities can stand in for its count.
+    free, present
+        1 − σ and π: one probability for all, or a list with one for each column or hub.
+    progress
+        Told how far the work has come.
+
+    Returns
+    -------
+    HubInstance
+        Its methods give the losses and their bounds.
+
+    Examples
+    --------
+    >>> hub_instance(6, 2, "1/3").best_loss(2)
+    164/2027
+    """
     free_counts, present_counts = _tally(free, columns, "free", "columns"), _tally(present, hubs, "present", "hubs")
     if Fraction(0) in present_counts:
         raise InputError("present: 0 is out of range; choose π above 0 and at most 1")
@@ -156,26 +267,80 @@ def hub_instance(
 
 
 def needy_instance(k: int, h: int) -> HubInstance:
-    """The instance of thm:needy-lower: h hubs, and (k + 1) h columns that are free with probability 1/(k + 1)."""
+    """The instance of thm:needy-lower: h hubs, and (k + 1) h columns that are free with probability 1/(k + 1).
+
+    Parameters
+    ----------
+    k
+        The menu size.
+    h
+        The number of hubs.
+
+    Returns
+    -------
+    HubInstance
+        Its hubs are always present.
+    """
     k, h = read_whole(k, "k"), read_whole(h, "h")
     return hub_instance((k + 1) * h, h, Fraction(1, k + 1))
 
 
 def needy_lower(k: int, h: int, *, exact_deviation: bool = False) -> Enclosure:
-    """thm:needy-lower as stated, which may be negative; or with E(h − |N|)₊ itself in place of √h."""
+    """thm:needy-lower as stated, which may be negative.
+
+    Parameters
+    ----------
+    k
+        The menu size.
+    h
+        The number of hubs.
+    exact_deviation
+        Use E(h − |N|)₊ itself in place of √h.
+
+    Returns
+    -------
+    Enclosure
+        A share of E ν(G) that every rule loses on `needy_instance(k, h)`.
+    """
     k, h = read_whole(k, "k"), read_whole(h, "h")
     deviation = h - needy_instance(k, h).hub_gain if exact_deviation else enclose(h) ** Fraction(1, 2)
     return (enclose(Fraction(k, k + 1)) ** k - deviation / h) / (k + 1)
 
 
 def rare_instance(k: int, columns: int, rarity: int) -> HubInstance:
-    """Columns free with probability 1/k, and about as many hubs present, each with probability 1/rarity."""
+    """Columns free with probability 1/k, and about as many hubs present, each with probability 1/rarity.
+
+    Parameters
+    ----------
+    k
+        The menu size.
+    columns
+        The number of columns.
+    rarity
+        One over the chance that a hub is present.
+
+    Returns
+    -------
+    HubInstance
+        Its lower bound tends to 1/(ek) as `columns` and `rarity` grow.
+    """
     k, columns, rarity = read_whole(k, "k"), read_whole(columns, "columns"), read_whole(rarity, "rarity")
     return hub_instance(columns, max(columns * rarity // k, 1), Fraction(1, k), Fraction(1, rarity))
 
 
 def stated_upper(k: int) -> Enclosure:
-    """prop:hub-upper as stated: uniform menus lose at most 1/(k + 1) on any hub instance."""
+    """prop:hub-upper as stated: uniform menus lose at most 1/(k + 1) on any hub instance.
+
+    Parameters
+    ----------
+    k
+        The menu size.
+
+    Returns
+    -------
+    Enclosure
+        1/(k + 1), exactly.
+    """
     return enclose(Fraction(1, read_whole(k, "k") + 1))
 
 

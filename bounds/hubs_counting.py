@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator
 
 from bounds.enclosure import Enclosure, between
-from bounds.laws import Law
+from bounds.laws import HeadsLaw
 from bounds.runtime.errors import TooLargeError
 from bounds.runtime.progress import Progress, silent
 
@@ -21,7 +21,7 @@ MOST_WORK = 30_000_000
 Parts = dict[tuple[int, int, int], int]
 
 
-def counting_work(columns: int, k: int, free: Law, present: Law) -> float:
+def counting_work(columns: int, k: int, free: HeadsLaw, present: HeadsLaw) -> float:
     hubs = present.values[-1]
     side = min(hubs, columns) + 1
     words = (math.lgamma(columns + 1) - math.lgamma(k + 1) - math.lgamma(columns - k + 1)) / 20
@@ -31,7 +31,7 @@ def counting_work(columns: int, k: int, free: Law, present: Law) -> float:
 
 
 def mean_shortfall(
-    columns: int, k: int, free: Law, present: Law, progress: Progress = silent, most_work: float = MOST_WORK
+    columns: int, k: int, free: HeadsLaw, present: HeadsLaw, progress: Progress = silent, most_work: float = MOST_WORK
 ) -> Enclosure:
     """E[ν(G) − ν(H)] under uniform menus of k < columns, given the laws of the free columns and the present hubs."""
     if (work := counting_work(columns, k, free, present)) > most_work:

@@ -17,8 +17,22 @@ MOST_EFFORT = 1000
 class HubReport:
     """Losses as shares of `full`: lower_bound ≤ best_loss ≤ uniform_loss ≤ upper_bound ≤ stated_upper.
 
-    If `effort_needed` is not None, the uniform loss was not counted, and is only enclosed by the two bounds.
-    The last two bounds are those of thm:needy-lower, and are None on any other instance than its own.
+    Parameters
+    ----------
+    instance, k
+        The hub instance and the menu size.
+    full
+        E ν(G).
+    lower_bound, coverage_lower, rare_hub_lower
+        What every rule loses: the larger of the bounds from idle hubs and from rare hubs, and each of them.
+    best_loss, uniform_loss
+        The losses of the best rule, or None where it is unknown, and of independent uniform menus.
+    upper_bound, stated_upper
+        prop:hub-upper with its exact sum, and as stated.
+    effort_needed
+        If not None, the uniform loss was not counted, and is only enclosed by the two bounds.
+    needy_lower, needy_lower_exact_deviation
+        The bounds of thm:needy-lower. They are None on any other instance than its own.
     """
 
     instance: HubInstance = field(repr=False)
@@ -45,6 +59,22 @@ class HubReport:
 
 
 def report_on(instance: HubInstance, k: int, effort: Number = 1, progress: Progress = silent) -> HubReport:
+    """Compute every loss and bound of a hub instance.
+
+    Parameters
+    ----------
+    instance, k
+        The hub instance and the menu size.
+    effort
+        The most work spent counting the uniform loss; 1 is about a second.
+    progress
+        Told how far the work has come.
+
+    Returns
+    -------
+    HubReport
+        The losses, as enclosures.
+    """
     k, effort = read_whole(k, "k"), read_number(effort, "effort")
     if not 0 <= effort <= MOST_EFFORT:
         raise InputError(f"effort: {short_text(effort)} is out of range; choose from 0 to {MOST_EFFORT}")
