@@ -44,7 +44,7 @@ THEOREM_1 = Standing(
 )
 VAROPT = Standing("varopt", "VarOpt", "the default rule has (D1) and (D2)", "PivotalStatement.VarOptIsCovered")
 INDEPENDENT_DRAWS = Standing(
-    "sim", "Independent draws", "the rule sim has (D1) and (D2)", "CorollaryStatement.DerivedRulesExist"
+    "sim", "Independent draws", "the rule sim has (D1) and (D2)", "CorollaryStatement.DrawsAreCovered"
 )
 THEOREM_2 = Standing("theorem-2", "Theorem 2", "some rule has k (1 − ρ)² ≤ 3ρ", "BestRuleStatement.Theorem2")
 THEOREM_3A = Standing(

@@ -1,5 +1,6 @@
 """Pictures of the guarantees for all instances, and of their proof on one."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
@@ -57,16 +58,7 @@ def loss_bounds(
     Axes
     """
     ax = axes_for(ax, 7.6, 5.6)
-    series: dict[str, list[tuple[int, float, float]]] = {}
-    for report in measured if isinstance(measured, Iterable) else [measured]:
-        name = report.instance.name
-        family = name.partition(":")[0] + ", grown with k" if ":" in name and len(report.rows) == 1 else name
-        for row in report.rows:
-            error = 2 * row.loss.se if isinstance(row.loss, Sampled) else 0
-            if row.loss.value > error:
-                series.setdefault(f"{plain(row.rule)} on {plain(family, 32)}", []).append(
-                    (row.k, row.loss.value, error)
-                )
+    series = _series(list(measured) if isinstance(measured, Iterable) else [measured])
     largest = max([most_k, 2, *(k for points in series.values() for k, _, _ in points)])
     known = [share_bound(k) for k in sorted({round(k) for k in np.geomspace(1, largest, 30).tolist()})]
     sizes = np.array([each.k for each in known], float)
@@ -78,9 +70,9 @@ def loss_bounds(
         sizes, best, "--", color=SKY, lw=2, label=f"at most, for the best rule: {THEOREM_2.name}, {THEOREM_2.checked}"
     )
     ax.fill_between(sizes, rare, best, color=SKY, alpha=0.12, lw=0, label="where the best rule's worst case lies")
-    ax.plot(sizes, rare, color=INK, lw=1.5, label=f"at least, on rare hubs: 1/(ek), {RARE_HUBS.checked}")
+    ax.plot(sizes, rare, color=INK, lw=1.5, label=f"at least, on large rare hubs: 1/(ek), {RARE_HUBS.checked}")
     needy = np.exp(-sizes * np.log1p(1 / sizes)) / (sizes + 1)
-    ax.plot(sizes, needy, ":", color=INK, lw=1.5, label="at least, on the paper's hubs")
+    ax.plot(sizes, needy, ":", color=INK, lw=1.5, label="at least, on the paper's large hubs")
     for index, (label, points) in enumerate(series.items()):
         colour, marker = (VERMILION, GREEN, PURPLE, ORANGE)[index % 4], MARKERS[index % len(MARKERS)]
         ks, losses, errors = zip(*sorted(points), strict=True)
@@ -91,8 +83,24 @@ def loss_bounds(
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:g}%"))
     ax.set_title("What menus of size k lose", loc="left", pad=16)
     note = "Theorems 1 and 2 and the rare-hub bound are this project's: model-written, and not peer reviewed."
-    ax.annotate(note, (0, 1), (0, 4), "axes fraction", "offset points", fontsize=8, color=GREY)
+    ax.annotate(note, (0, 1), (0, 4), "axes fraction", "offset points", fontsize=8, color=INK)
     return legend_below(ax, 2 if series else 1)
+
+
+def _series(reports: list["LossReport"]) -> dict[str, list[tuple[int, float, float]]]:
+    """Each curve's points, as k, the loss, and two standard errors."""
+    single = {report.instance.name for report in reports if len({row.k for row in report.rows}) == 1}
+    families = Counter(name.partition(":")[0] for name in single)
+    series: dict[str, list[tuple[int, float, float]]] = {}
+    for report in reports:
+        name = report.instance.name
+        if name in single and families[family := name.partition(":")[0]] > 1:
+            name = f"{family}, built for each k"
+        for row in report.rows:
+            error = 2 * row.loss.se if isinstance(row.loss, Sampled) else 0
+            if row.loss.value > error:
+                series.setdefault(f"{plain(row.rule)} on {plain(name, 32)}", []).append((row.k, row.loss.value, error))
+    return series
 
 
 def short_edges(result: "InstanceBound", ax: Axes | None = None) -> Axes:
@@ -113,7 +121,11 @@ def short_edges(result: "InstanceBound", ax: Axes | None = None) -> Axes:
     shown = used[:MOST_EDGES]
     ax = axes_for(ax, 6.8, 1.9 + 0.22 * len(shown))
     parts = np.array([(e.mass * e.inclusion, e.served - e.mass * e.inclusion, e.shortfall) for e in shown], float)
-    kinds = (("used and kept, x r", BLUE, ""), ("made up for", SKY, ".."), ("short, d", VERMILION, "//"))
+    kinds = (
+        ("used and kept, x r", BLUE, ""),
+        ("made up for in other outcomes", SKY, ".."),
+        ("short, d", VERMILION, "//"),
+    )
     left = np.zeros(len(shown))
     for widths, (label, colour, hatch) in zip(parts.reshape(-1, 3).T, kinds, strict=True):
         ax.barh(range(len(shown)), widths, left=left, color=colour, hatch=hatch, edgecolor="white", lw=0, label=label)
@@ -121,7 +133,7 @@ def short_edges(result: "InstanceBound", ax: Axes | None = None) -> Axes:
     names = [f"{plain(edge.arrival, 12)}/{plain(edge.state, 12)} – {plain(edge.resource, 12)}" for edge in shown]
     ax.set_yticks(range(len(shown)), names, fontsize=8)
     ax.set(xlabel="how often the benchmark uses the edge, x", ylim=(len(shown) - 0.4, -0.6))
-    title = f"At k = {result.k:,}, {len(result.short_edges):,} of the benchmark's {len(used):,} edges are short"
+    title = f"{len(result.short_edges):,} of the benchmark's {len(used):,} edges are short at k = {result.k:,}"
     ax.set_title(title + f"; {MOST_EDGES} are drawn" * (len(used) > MOST_EDGES), loc="left", fontsize=11)
     return legend_below(ax, 3)
 

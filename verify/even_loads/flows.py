@@ -21,7 +21,7 @@ def route(arcs: Sequence[tuple[int, int]], room: list[int], excess: list[int]) -
         The nodes that the excess which is left can reach. It is empty if none is left.
     """
     leaving: list[list[int]] = [[] for _ in excess]
-    target = []
+    target: list[int] = []
     for number, (tail, head) in enumerate(arcs):
         leaving[tail].append(2 * number)
         leaving[head].append(2 * number + 1)
