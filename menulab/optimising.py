@@ -13,7 +13,7 @@ from verify.optimum import BestRule, best_rule
 from verify.optimum.search import SearchResult
 from verify.optimum.search.options import read_objective, read_space
 from verify.optimum.search.running import run_search
-from verify.optimum.solving import require_small_family
+from verify.optimum.solving import MAX_EDGES, require_small_family
 
 
 def optimal(
@@ -57,7 +57,7 @@ def optimal(
     with reporting(progress) as report:
         if isinstance(source, str) and names_family(source, FAMILIES):
             require_small_family(source)
-        instance = load(source, arrivals=arrivals, presence=presence, progress=report)
+        instance = load(source, arrivals=arrivals, presence=presence, most_state_edges=MAX_EDGES, progress=report)
         return best_rule(instance, k, method=method, time_limit=time_limit, progress=report)
 
 

@@ -151,6 +151,7 @@ def _walk(
 ) -> int:
     cursor, pick, spent, floor, tied, equal = plan
     slot_start, action_start, cost = tree.slot_start, tree.action_start, costs.cost
+    table_start, regret = tree.table_start, tree.regret
     slot, entering, nodes, work = cursor[DEPTH], cursor[ENTERING], cursor[NODES], cursor[WORK]
     status = FINISHED
     while slot >= 0:
@@ -160,7 +161,29 @@ def _walk(
         layer = tree.slot_layer[slot]
         first, last = slot_start[layer], slot_start[layer + 1]
         if entering and slot == first:
-            work += _price_layer(tree, pick, beliefs, costs, layer)
+            # Price this layer's actions. As a kernel of its own, this costs 5% more time.
+            priced = cost[action_start[first] : action_start[last]]
+            for action in range(len(priced)):
+                priced[action] = 0 if layer else regret[action]
+            # The costs are a sum over the branches of the layer before, and each term serves many of its plans.
+            before = max(layer - 1, 0)
+            origin = action_start[slot_start[before]]
+            for earlier in range(slot_start[before], first):
+                column = pick[earlier] - origin
+                term = costs.terms[costs.term_start[before] + column * len(priced) :][: len(priced)]
+                if not costs.known[pick[earlier]]:
+                    costs.known[pick[earlier]] = True
+                    term[:] = 0
+                    for entry in range(beliefs.start[before], beliefs.start[before] + beliefs.support[before]):
+                        cell = table_start[before] + beliefs.footprint[entry] * (action_start[first] - origin) + column
+                        row = regret[table_start[layer] + tree.following[cell] * len(priced) :]
+                        weight = beliefs.mass[entry]
+                        for action in range(len(priced)):
+                            term[action] += weight * row[action]
+                    work += beliefs.support[before] * len(priced)
+                for action in range(len(priced)):
+                    priced[action] += tree.chance[earlier] * term[action]
+                work += len(priced)
             total = 0.0
             for later in range(last - 1, first - 1, -1):
                 floor[later], least = total, np.inf
@@ -172,7 +195,7 @@ def _walk(
                 slot, entering = slot - 1, 0
                 continue
             if layer and last < len(pick):
-                work += _propagate(tree, pick, beliefs, layer - 1)
+                work += _propagate(tree, pick, beliefs, before)
             equal[slot] = tree.repeats[layer]
         # While a position copies the identical one before it, it may not take an earlier menu.
         echo = pick[slot - (last - first)] + action_start[last] - action_start[first] if equal[slot] else -1
@@ -194,37 +217,6 @@ def _walk(
         slot, entering = slot + 1, 1
     cursor[DEPTH], cursor[ENTERING], cursor[NODES], cursor[WORK] = slot, entering, nodes, work
     return status
-
-
-@kernel
-def _price_layer(tree: PlanTree, pick: Ints, beliefs: Beliefs, costs: ActionCosts, layer: int) -> int:
-    """Fill in the cost of each action of a layer, and return the work done."""
-    first, action_start = tree.slot_start[layer], tree.action_start
-    cost, work = costs.cost[action_start[first] : action_start[tree.slot_start[layer + 1]]], 0
-    for action in range(len(cost)):
-        cost[action] = 0 if layer else tree.regret[action]
-    # The costs are a sum over the branches of the layer before, and each term serves many of its plans.
-    before = max(layer - 1, 0)
-    origin = action_start[tree.slot_start[before]]
-    for earlier in range(tree.slot_start[before], first):
-        column = pick[earlier] - origin
-        term = costs.terms[costs.term_start[before] + column * len(cost) :][: len(cost)]
-        if not costs.known[pick[earlier]]:
-            costs.known[pick[earlier]] = True
-            term[:] = 0
-            for entry in range(beliefs.start[before], beliefs.start[before] + beliefs.support[before]):
-                cell = tree.table_start[before] + beliefs.footprint[entry] * (action_start[first] - origin) + column
-                row, weight = (
-                    tree.regret[tree.table_start[layer] + tree.following[cell] * len(cost) :],
-                    beliefs.mass[entry],
-                )
-                for action in range(len(cost)):
-                    term[action] += weight * row[action]
-            work += beliefs.support[before] * len(cost)
-        for action in range(len(cost)):
-            cost[action] += tree.chance[earlier] * term[action]
-        work += len(cost)
-    return work
 
 
 @kernel
