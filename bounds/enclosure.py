@@ -14,7 +14,7 @@ from mpmath import libmp
 
 from bounds.exponential import Ends, widened
 from bounds.ordered import Ordered
-from bounds.quantity import Enclosed, Exact, Sampled, Span
+from bounds.quantity import Bracket, Enclosed, Exact, Sampled
 from bounds.rational import Number, as_fraction, binary_ends, fraction_text, read_number
 from bounds.runtime.errors import InputError
 from bounds.verdict import UndecidedError as UndecidedError
@@ -135,9 +135,9 @@ class Enclosure(HighPrecision):
     def quantity(self) -> Exact | Enclosed:
         return Enclosed(self.low, self.high) if self.exact is None else Exact(self.exact)
 
-    def interval(self, confidence: Number = 0.95) -> Span:
+    def interval(self, confidence: Number = 0.95) -> Bracket:
         """The bounds as floats, which hold at any confidence."""
-        return Span(self.low, self.high)
+        return Bracket(self.low, self.high)
 
     def to_json(self) -> dict[str, object]:
         return self.quantity.to_json() if self.fits_float else {"kind": self.kind, "value": None, "text": str(self)}

@@ -150,6 +150,3 @@ def _convolve(one: tuple[int, ...], other: tuple[int, ...]) -> tuple[int, ...]:
     left, right = (decimal.Decimal("".join(str(each).zfill(width) for each in side)) for side in (one, other))
     product = str(exactly.multiply(left, right)).zfill(length * width)
     return tuple(int(product[start : start + width]) for start in range(0, len(product), width))
-
-
-Law = HeadsLaw

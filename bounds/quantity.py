@@ -97,7 +97,7 @@ class Exact(_Bounded):
     def denominator(self) -> int:
         return self.exact.denominator
 
-    def interval(self, confidence: Number = 0.95) -> "Span":
+    def interval(self, confidence: Number = 0.95) -> "Bracket":
         """The floats on either side of the number, which hold at any confidence."""
         return Enclosed.between(self.exact, self.exact).interval()
 
@@ -158,7 +158,7 @@ class Exact(_Bounded):
 numbers.Rational.register(Exact)
 
 
-class Span(NamedTuple):
+class Bracket(NamedTuple):
     """Two bounds on a number. `x in interval` says whether x lies between them."""
 
     low: float
@@ -200,9 +200,9 @@ class Enclosed(_Bounded):
     def value(self) -> float:
         return (self.low + self.high) / 2
 
-    def interval(self, confidence: Number = 0.95) -> Span:
+    def interval(self, confidence: Number = 0.95) -> Bracket:
         """The bounds, which hold at any confidence."""
-        return Span(self.low, self.high)
+        return Bracket(self.low, self.high)
 
     def to_json(self) -> dict[str, object]:
         return {"kind": self.kind, "value": self.value, "low": self.low, "high": self.high}
@@ -272,7 +272,7 @@ class Sampled:
         """How far the true mean may lie from `value` on one given side, except with the chance `risk`."""
         return margin_of_error(self.se, self.blocks or self.samples, risk, self.jump)
 
-    def interval(self, confidence: Number = 0.95) -> Span:
+    def interval(self, confidence: Number = 0.95) -> Bracket:
         """Bounds on the true mean, which allow for events too rare to have been seen.
 
         Parameters
@@ -282,13 +282,13 @@ class Sampled:
 
         Returns
         -------
-        Span
+        Bracket
             The pair `low`, `high`.
         """
         if not 0 < (share := read_number(confidence, "confidence")) < 1:
             raise InputError(f"confidence: {short_text(share)} is out of range; give one between 0 and 1, like 0.95")
         margin = self.margin(float(1 - share) / 2)
-        return Span(self.value - margin, self.value + margin)
+        return Bracket(self.value - margin, self.value + margin)
 
     def to_json(self) -> dict[str, object]:
         return {"kind": self.kind, "value": self.value, "se": self.se, "samples": self.samples}

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
@@ -16,7 +16,6 @@ from menulab.comparison import Cell, PaperCells, error_of
 from menulab.plots.style import GREY, INK, MARKERS, SERIES, axes_for, detached_axes, plain, svg_text
 
 if TYPE_CHECKING:
-    from menulab.losses import LossReport
     from menulab.sweeps import Sweep
 
 __all__ = ["growth_figure", "hub_series", "loss_curve", "rate_figure", "selectors", "sweep_curves", "table_agreement"]
@@ -63,7 +62,22 @@ def _in_percent(ax: Axes) -> None:
     ax.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
 
 
-def loss_curve(result: "LossReport", ax: Axes | None = None) -> Axes:
+class PlottedLosses(Protocol):
+    """What `loss_curve` needs of a `LossReport`, whose own module draws with it."""
+
+    @property
+    def instance(self) -> Any: ...
+    @property
+    def full(self) -> Quantity: ...
+    @property
+    def rows(self) -> Sequence[Any]: ...
+    @property
+    def ranking(self) -> Quantity | None: ...
+    @property
+    def target(self) -> float | None: ...
+
+
+def loss_curve(result: PlottedLosses, ax: Axes | None = None) -> Axes:
     """The loss against k, with RANKING, the target, and on a hub instance the band in which the best rule lies."""
     ax = axes_for(ax, 7.2)
     bounds = sorted(
