@@ -1,37 +1,35 @@
 """Maximum-weight bipartite matching, by shortest augmenting paths on a sparse graph."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bounds.runtime.jit import Floats, Ints, kernel, scratch
 
 
-def workspace(rows: int, columns: int, edges: int) -> tuple[Ints, Floats, Ints, Floats]:
+class Duals(NamedTuple):
+    """Working memory: rows of numbers by vertex, and a heap."""
+
+    ints: Ints
+    floats: Floats
+    heap: Ints
+    heap_key: Floats
+
+
+def room_for_duals(rows: int, columns: int, edges: int) -> Duals:
     vertices = max(rows, columns) + 1
-    return (
-        scratch(np.int32, 6, vertices),
-        scratch(np.float64, 3, vertices),
-        scratch(np.int32, edges + 1),
-        scratch(np.float64, edges + 1),
-    )
+    heap = scratch(np.int32, edges + 1), scratch(np.float64, edges + 1)
+    return Duals(scratch(np.int32, 6, vertices), scratch(np.float64, 3, vertices), *heap)
 
 
 @kernel
-def max_weight_matching(
-    rows: int,
-    columns: int,
-    start: Ints,
-    column: Ints,
-    weight: Floats,
-    ints: Ints,
-    floats: Floats,
-    heap: Ints,
-    heap_key: Floats,
-) -> int:
+def max_weight_matching(rows: int, columns: int, start: Ints, column: Ints, weight: Floats, duals: Duals) -> int:
     """Match a graph given in compressed rows, and return the steps taken. ints[0, row] is the row's entry, or −1.
 
     Rows join one at a time. Each runs Dijkstra's search on the slacks of the dual (row profits and column prices),
     and ends at a free column, or at a row whose profit has fallen to 0 and which then gives its column up.
     """
+    ints, floats, heap, heap_key = duals
     entry, owner, via_slot, via_row, visit, settled = ints[0], ints[1], ints[2], ints[3], ints[4], ints[5]
     profit, price, distance = floats[0], floats[1], floats[2]
     for each in range(columns):

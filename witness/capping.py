@@ -85,6 +85,15 @@ class Capping:
     def _graph(self) -> CrucialGraph:
         return CrucialGraph(layout_of(self.bands.marginals.instance), self.bands.crucial, self.cap)
 
+    @cached_property
+    def _usable(self) -> Flags:
+        return self.bands.crucial & self._graph.layout.at_both_ends(self.loads > 0)
+
+
+def usable_edges(capping: Capping) -> Flags:
+    """The crucial state-edges with q > 0 at both ends, which alone the witness may use. Internal."""
+    return capping._usable
+
 
 def graph_of(capping: Capping) -> CrucialGraph:
     """The capped crucial graph as arrays. Internal."""

@@ -14,6 +14,7 @@ from bounds.runtime.progress import Progress
 from bounds.runtime.streams import Key
 from bounds.verdict import Finding, Verdict
 from witness.capping import exact_value
+from witness.iteration import steady_loads
 from witness.prices import relative, scores_at
 from witness.response import Responder
 
@@ -49,16 +50,16 @@ def judge(responder: Responder, prices: Floats, samples: int, risk: float, key: 
     allowed, required = 1 + responder.overuse, 1 - float(capping.eta)
 
     def measure(batch: Batch) -> Floats:
-        loads = responder.loads(responder.match(scores, batch), batch)
+        loads = responder.response(scores, batch)
         target = np.broadcast_to(capping.loads, loads.shape)
         if isinstance(basis, Draws):
             star = benchmark_matchings(layout, basis.own, batch)
             target = responder.loads(responder.graph.restrict(star, batch.profiles), batch)
         value, capped = loads.sum(axis=1, keepdims=True) / 2, target.sum(axis=1, keepdims=True) / 2
-        by_endpoint = (responder.steady_loads(loads, batch), target, loads - allowed * target)
+        by_endpoint = (steady_loads(capping, loads, batch), target, loads - allowed * target)
         return np.hstack((value, capped, value - required * capped, *by_endpoint))
 
-    design = responder.design(samples, BLOCKS, responder.cost + responder.benchmark_cost)
+    design = responder.design(samples, BLOCKS, responder.response_cost + responder.benchmark_cost)
     found = design.estimate(measure, key, progress, "judging on fresh samples", parallel=responder.both_compiled)
     (response, target, excess), (response_se, _, excess_se) = (np.split(each[3:], 3) for each in (found.mean, found.se))
 

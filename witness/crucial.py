@@ -14,12 +14,13 @@ from bounds.runtime.jit import Floats
 from bounds.runtime.progress import Progress, prefixed, silent
 from bounds.runtime.streams import stream
 from bounds.verdict import Finding, Verdict
+from witness.aim import PLANNED_SLACK, affordable_margins, safety_margins, share_given_up, slack_used
 from witness.capping import Capping
 from witness.claims import LOAD_CLAIM, RISK, VALUE_CLAIM, Judgement, judge
 from witness.descent import PriceDescent
-from witness.iteration import Iteration, Picard, TracePoint, settled_loads
+from witness.iteration import Iteration, Picard, TracePoint
 from witness.matcher import Matcher, read_matcher
-from witness.prices import prices_at, relative, scores_at
+from witness.prices import prices_at, scores_at
 from witness.response import Responder
 
 # The work allowed at effort 1, in the units of `Layout.sample_cost`.
@@ -27,8 +28,11 @@ BUDGET = 5e9
 MAX_EFFORT = 500
 FIRST_ROUND_SAMPLES = 300_000
 FIRST_ROUND_COST = 4e8
+# Where matchings are listed, a round that is too short costs more than a long one: the first has this over η⁴.
+LISTED_SAMPLES = 80
 FEWEST_SAMPLES = 512
 MOST_ROUNDS = 5
+ROUND_RISK = RISK / MOST_ROUNDS
 
 SOLVERS: dict[str, type[Iteration]] = {"prices": PriceDescent, "picard": Picard}
 
@@ -37,8 +41,10 @@ SOLVERS: dict[str, type[Iteration]] = {"prices": PriceDescent, "picard": Picard}
 class Witness:
     """The matching that answers `prices`, and how near a fixed point they are. Arrays follow `Instance.endpoints`.
 
-    `candidate` is y and `loads` is R(y) on fresh samples. `residual` is the largest |R_u − y_u|/q_u. `converged` says
-    that it is at most `tolerance` and that both claims hold; `status` says why the search ended.
+    `candidate` is y and `loads` is R(y) on fresh samples. Where q is sampled, the solver aims at `aims` times q, a
+    little inside the load bound; elsewhere `aims` is None. `residual` is the largest |R_u − aim_u y_u|/q_u. `holds`
+    says that both claims do, and `converged` that the residual is at most `tolerance` too. `status` says why the
+    search ended.
     """
 
     capping: Capping
@@ -55,6 +61,7 @@ class Witness:
     residual: float
     status: str
     trace: tuple[TracePoint, ...] = field(repr=False)
+    aims: Floats | None = field(default=None, repr=False)
 
     @property
     def samples(self) -> int:
@@ -66,8 +73,17 @@ class Witness:
         return float(self.capping.eta**2) / 4
 
     @property
+    def holds(self) -> bool:
+        return self.value_claim.verdict.holds and self.load_claim.verdict.holds
+
+    @property
     def converged(self) -> bool:
-        return self.residual <= self.tolerance and self.value_claim.verdict.holds and self.load_claim.verdict.holds
+        return self.holds and self.residual <= self.tolerance
+
+    @property
+    def given_up(self) -> float:
+        """By how much of Q the solver lowered its targets."""
+        return 0.0 if self.aims is None else share_given_up(self.capping, self.aims)
 
     @property
     def scores(self) -> Floats:
@@ -89,8 +105,12 @@ def read_effort(effort: Number) -> float:
 
 
 def samples_for_loads(eta: Fraction, effort: Number) -> tuple[int, float]:
-    """The benchmark samples that fix a typical q, of 1/4, to a sixteenth of η² q, and the work they may take."""
-    return math.ceil(3 * (16 / eta**2) ** 2), BUDGET * read_effort(effort) / 3
+    """The benchmark samples that fix a typical q, of 1/4, to a sixteenth of η² q, and the work they may take.
+
+    Below effort 1 a rougher q will do, since the solver then aims inside the load bound.
+    """
+    share = read_effort(effort)
+    return math.ceil(3 * (16 * min(1, share) / eta**2) ** 2), BUDGET * share / 3
 
 
 def solve_witness(
@@ -99,36 +119,77 @@ def solve_witness(
     matcher: str | Matcher = "exact",
     solver: str = "prices",
     effort: Number = 1,
+    aim_inside: bool = True,
     seed: int = 0,
     progress: Progress = silent,
 ) -> Witness:
-    """Look for the fixed point with the solver `prices` or `picard`. `effort` scales the most work that it may do."""
+    """Look for the fixed point y = R(y), and judge the claims of lem:witness on fresh samples.
+
+    Parameters
+    ----------
+    capping
+        The result of `cap_crucial`.
+    matcher
+        The weighted matcher: `exact`, `local`, or your own function.
+    solver
+        `prices`, or `picard` for plain iteration, which does not settle.
+    effort
+        Scales the most work that the search may do.
+    aim_inside
+        Where q is sampled, give up a little value to keep the loads safely under their bound.
+    seed, progress
+        The seed of all randomness, and a function that is told how far the work has come.
+
+    Returns
+    -------
+    Witness
+        The prices and the verdicts, whether or not the search succeeded.
+    """
     responder, method = Responder(capping, read_matcher(matcher)), look_up("solver", solver, SOLVERS)
     budget, key = BUDGET * read_effort(effort), stream(read_whole(seed, "seed", least=0), "witness")
     if not capping.loads.any() and (capping.exact_loads is not None or not capping.bands.crucial.any()):
         return _empty(responder)
 
     iteration = method(responder, stream(key, "solver"))
-    cost = 2 * responder.cost + responder.benchmark_cost
-    samples = max(FEWEST_SAMPLES, min(FIRST_ROUND_SAMPLES, int(min(budget, max(FIRST_ROUND_COST, budget / 12)) / cost)))
+    cost = 3 * responder.response_cost + responder.benchmark_cost
+    aim_inside = aim_inside and solver == "prices" and capping.exact_loads is None
+    samples, sound = _first_samples(responder, budget, cost, aim_inside), None
     for round_number in range(1, MOST_ROUNDS + 1):
         report = progress if round_number == 1 else prefixed(progress, f"round {round_number}")
+        if aim_inside:
+            iteration.margins = affordable_margins(capping, samples, ROUND_RISK)
         iteration.advance(samples, report)
         prices, fresh = prices_at(capping, iteration.candidate), stream(key, "judge", round_number)
-        judgement = judge(responder, prices, samples, RISK / MOST_ROUNDS, fresh, report)
-        witness = _assemble(responder, iteration.candidate, judgement, tuple(iteration.trace))
+        judgement = judge(responder, prices, samples, ROUND_RISK, fresh, report)
+        witness = _assemble(iteration, judgement)
         if witness.converged:
             return witness
         if solver == "picard":
             return replace(witness, status="Picard iteration did not settle; the solver `prices` is made for this")
+        # Once the lemma is met, only a round that is likely to reach the fixed point itself is worth its time.
+        sound = witness if aim_inside and witness.holds else sound
         budget -= samples * cost
         needed, affordable = _samples_needed(witness, judgement), int(budget / cost)
-        if affordable < max(samples, needed / 4):
+        if aim_inside and not sound:
+            needed = min(needed, 3 * samples)
+        if affordable < max(samples, needed if sound else needed / 4):
             status = f"it would take about {size_text(needed)} samples, past the budget; raise the effort or η"
-            return replace(witness, status=status)
+            return sound or replace(witness, status=status)
         samples = min(needed, affordable)
     remedy = "try another seed" if capping.exact_loads else "estimate q from more marginal samples"
-    return replace(witness, status=f"no fixed point within {MOST_ROUNDS} rounds; {remedy}, or raise η")
+    return sound or replace(witness, status=f"no fixed point within {MOST_ROUNDS} rounds; {remedy}, or raise η")
+
+
+def _first_samples(responder: Responder, budget: float, cost: int, aim_inside: bool) -> int:
+    capping, most = responder.capping, FIRST_ROUND_SAMPLES
+    if responder.is_listed:
+        most = max(most, int(LISTED_SAMPLES / capping.eta**4))
+    samples = max(FEWEST_SAMPLES, min(most, int(min(budget, max(FIRST_ROUND_COST, budget / 12)) / cost)))
+    while aim_inside and samples < int(budget / cost):
+        if slack_used(capping, safety_margins(capping, samples, ROUND_RISK)) <= PLANNED_SLACK:
+            break
+        samples = min(samples * 5 // 4, int(budget / cost))
+    return samples
 
 
 def _samples_needed(witness: Witness, judgement: Judgement) -> int:
@@ -139,12 +200,11 @@ def _samples_needed(witness: Witness, judgement: Judgement) -> int:
     return int(float(f"{min(judgement.samples * growth, 1e300):.2g}"))
 
 
-def _assemble(responder: Responder, candidate: Floats, judgement: Judgement, trace: tuple[TracePoint, ...]) -> Witness:
-    capping = responder.capping
-    candidate = settled_loads(capping, candidate, judgement.response)
+def _assemble(iteration: Iteration, judgement: Judgement) -> Witness:
+    capping, candidate = iteration.capping, iteration.settled(judgement.response)
     return Witness(
         capping=capping,
-        matcher=responder.matcher,
+        matcher=iteration.responder.matcher,
         prices=prices_at(capping, candidate),
         candidate=candidate,
         loads=judgement.response,
@@ -154,9 +214,10 @@ def _assemble(responder: Responder, candidate: Floats, judgement: Judgement, tra
         worst_load=judgement.worst_load,
         value_claim=judgement.value_claim,
         load_claim=judgement.load_claim,
-        residual=float(relative(capping, abs(judgement.response - candidate)).max()),
+        residual=iteration.residual(judgement.response),
         status="both claims hold",
-        trace=trace,
+        trace=tuple(iteration.trace),
+        aims=iteration.aims if iteration.margins.any() else None,
     )
 
 

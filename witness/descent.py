@@ -28,6 +28,8 @@ GAIN = 0.3
 MOMENTUM = 0.9
 # Over the last stage the gain falls by this factor: R is curved, so large steps would leave a bias.
 COOLING = 10
+# Of the first stage. Listed matchings make a step's samples cheap, so fewer and surer steps are quicker.
+MOST_STEPS, MOST_LISTED_STEPS = 1500, 600
 # Work in one step from which two chains on two threads beat one. It must not depend on the machine.
 TWO_CHAIN_COST = 2**15
 
@@ -57,17 +59,20 @@ class _Chain:
 
     def take(self, steps: range) -> None:
         stage, responder, capping = self.stage, self.descent.responder, self.descent.capping
+        loads, overuse = capping.loads, responder.overuse
+        per_load, most_overuse = relative(capping, np.ones(len(loads))), overuse - self.descent.margins
         for step in steps:
-            response = mean_response(responder, stage.design, self.prices, stage.perturbation, stream(self.key, step))
+            scores = scores_at(capping, self.prices)
+            response = mean_response(responder, stage.design, scores, stage.perturbation, stream(self.key, step))
             if step >= stage.warm_up:
                 self.price_sum += self.prices
                 self.response_sum += response
-            excess = relative(capping, response - capping.loads) - responder.overuse * self.prices
+            excess = (response - loads) * per_load - np.minimum(overuse * self.prices, most_overuse)
             self.velocity = MOMENTUM * self.velocity + excess
             self.velocity[(self.prices == 0) & (self.velocity < 0)] = 0
             cooled = 1 + (stage.cooling - 1) * step / stage.steps
-            stride = self.gain * self.descent.typical_scores(self.prices) / cooled
-            self.prices = np.clip(self.prices + stride * (excess + MOMENTUM * self.velocity), 0, 1)
+            stride = self.gain * self.descent.typical_scores(scores) / cooled
+            self.prices = (self.prices + stride * (excess + MOMENTUM * self.velocity)).clip(0, 1)
 
 
 class PriceDescent(Iteration):
@@ -80,9 +85,9 @@ class PriceDescent(Iteration):
         self._mass = usable * np.array(self.capping.bands.marginals.z, float) * layout.occurrences[layout.edge_state]
         self._endpoint_mass = np.maximum(layout.endpoint_sums(self._mass), 1e-300)
 
-    def typical_scores(self, prices: Floats) -> Floats:
+    def typical_scores(self, scores: Floats) -> Floats:
         """The mean score of the benchmark's edges at each endpoint, which sets how steep R is there."""
-        scores = np.maximum(scores_at(self.capping, prices), self.responder.least_score)
+        scores = np.maximum(scores, self.responder.least_score)
         return self.responder.layout.endpoint_sums(self._mass * scores) / self._endpoint_mass
 
     def advance(self, samples: int, progress: Progress) -> None:
@@ -93,16 +98,18 @@ class PriceDescent(Iteration):
             self._run(stage, lambda: progress("solving for the prices", self.samples - start, total))
 
     def _stages(self, samples: int) -> list[_Stage]:
-        paper, design = self.responder.perturbation, partial(self.responder.design, blocks=1)
+        cost = self.responder.response_cost
+        paper, design = self.responder.perturbation, partial(self.responder.design, blocks=1, cost=cost)
         widths = [width for third in range(30) if (width := WIDEST_PERTURBATION / 3**third) > 1.5 * paper]
-        steps = int(np.clip(samples // 48, 120, 1500))
+        steps = int(np.clip(samples // 48, 120, MOST_LISTED_STEPS if self.responder.is_listed else MOST_STEPS))
         lengths = [steps, *[steps // len(widths)] * (len(widths) - 1), steps // 3]
-        narrowing = design(max(2, samples // (14 * steps)))
+        # Noisy steps here would leave prices where R is flat, from where the last stage is too short to bring them back.
+        narrowing = design(max(2, samples // (3 * steps)))
         rows = max(2, 2 * samples // steps)
-        chains = 2 if rows * self.responder.cost > 2 * TWO_CHAIN_COST else 1
+        chains = 2 if rows * cost > 2 * TWO_CHAIN_COST else 1
         return [
             *(_Stage(width, narrowing, n, n // 2) for width, n in zip([*widths, paper], lengths, strict=True)),
-            _Stage(paper, design(rows // chains), steps // 2, steps // 32, COOLING, chains),
+            _Stage(paper, design(rows // chains), steps // 2, steps // 6, COOLING, chains),
         ]
 
     def _run(self, stage: _Stage, report: Callable[[], None]) -> None:
@@ -122,7 +129,8 @@ class PriceDescent(Iteration):
         response = np.sum([chain.response_sum for chain in chains], axis=0) / averaged
         # A price that only bounces off 0, at an endpoint with room to spare, is 0.
         delta, loads = self.responder.overuse, self.capping.loads
-        has_room = relative(self.capping, response - loads) < -delta / 8
-        self.prices = np.where(has_room & (prices < stage.perturbation * self.typical_scores(prices)), 0, prices)
+        has_room = relative(self.capping, response - loads) < np.minimum(0, delta - self.margins) - delta / 8
+        is_small = prices < stage.perturbation * self.typical_scores(scores_at(self.capping, prices))
+        self.prices = np.where(has_room & is_small, 0, prices)
         self.candidate = loads * (1 + delta * self.prices)
         self._record(stage.perturbation, response)

@@ -76,33 +76,27 @@ def as_graph(scored: "ScoredGraph", arrivals: int, resources: int) -> Graph:
     return Graph("G_y", range(arrivals + resources), _identifiers(arrivals, resources), ends, scored.weight[order])
 
 
-class Workspace(NamedTuple):
+class LocalRoom(NamedTuple):
     graph: Adjacency
-    room: Room
+    stages: Room
     greedy: Greedy
 
 
-def local_workspace(arrivals: int, resources: int, edges: int, slots: int) -> Workspace:
+def local_workspace(arrivals: int, resources: int, edges: int, slots: int) -> LocalRoom:
     start, neighbour = scratch(np.int32, arrivals + resources + 1), scratch(np.int32, 2 * edges)
     graph = Adjacency(start, neighbour, scratch(np.float64, 2 * edges), _identifiers(arrivals, resources))
-    return Workspace(graph, *room_for(arrivals + resources, slots))
+    return LocalRoom(graph, *room_for(arrivals + resources, slots))
 
 
 @kernel
 def match_locally(
-    arrivals: int,
-    column: Ints,
-    graph: Adjacency,
-    schedule: Schedule,
-    dictionary: Key,
-    most_steps: int,
-    room: Room,
-    greedy: Greedy,
+    arrivals: int, column: Ints, schedule: Schedule, dictionary: Key, most_steps: int, memory: LocalRoom
 ) -> tuple[int, int]:
-    """Leave the matching in `room.mate`. Returns `find_stage`'s last word, and the steps taken.
+    """Leave the matching in `memory.stages.mate`. Returns `find_stage`'s last word, and the steps taken.
 
-    `graph` comes with the starts and weights of the arrivals' rows, and `column` with their resources.
+    `memory.graph` comes with the starts and weights of the arrivals' rows, and `column` with their resources.
     """
+    graph, room, greedy = memory
     start, vertices, edges = graph.start, len(room.mate), graph.start[arrivals]
     for vertex in range(vertices):
         room.mate[vertex] = -1

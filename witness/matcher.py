@@ -9,7 +9,7 @@ import numpy as np
 from arrivals.layout import offsets
 from bounds.runtime.errors import look_up
 from bounds.runtime.jit import Floats, Ints
-from witness.assignment import max_weight_matching, workspace
+from witness.assignment import max_weight_matching, room_for_duals
 from witness.local_matcher import LocalMatcher, read_local
 
 
@@ -40,10 +40,10 @@ class Matcher(Protocol):
 def exact(graph: ScoredGraph) -> list[int]:
     """A matching of maximum perturbed weight."""
     rows, columns = int(graph.arrival.max(initial=-1)) + 1, int(graph.resource.max(initial=-1)) + 1
-    work = workspace(rows, columns, len(graph.weight))
+    duals = room_for_duals(rows, columns, len(graph.weight))
     start = offsets(np.bincount(graph.arrival, minlength=rows).astype(np.int32))
-    max_weight_matching(rows, columns, start, graph.resource, graph.weight, *work)
-    return [int(edge) for edge in work[0][0, :rows] if edge >= 0]
+    max_weight_matching(rows, columns, start, graph.resource, graph.weight, duals)
+    return [int(edge) for edge in duals.ints[0, :rows] if edge >= 0]
 
 
 def read_matcher(matcher: str | Matcher) -> Matcher:

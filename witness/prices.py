@@ -3,7 +3,7 @@
 import numpy as np
 
 from bounds.runtime.jit import Floats
-from witness.capping import Capping, graph_of
+from witness.capping import Capping, graph_of, usable_edges
 
 
 def relative(capping: Capping, by_endpoint: Floats) -> Floats:
@@ -25,5 +25,5 @@ def objective(capping: Capping, loads: Floats) -> float:
 def scores_at(capping: Capping, prices: Floats) -> Floats:
     """g = 1 − s_u − s_v for each state-edge. One that is not crucial, or has an endpoint with q = 0, scores −1."""
     layout = graph_of(capping).layout
-    usable = capping.bands.crucial & layout.at_both_ends(capping.loads > 0)
-    return np.where(usable, 1 - prices[layout.edge_state] - prices[layout.states + layout.edge_resource], -1.0)
+    scores = 1 - prices[layout.edge_state] - prices[layout.states :][layout.edge_resource]
+    return np.where(usable_edges(capping), scores, -1.0)

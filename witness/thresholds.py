@@ -70,7 +70,10 @@ def choose_thresholds(
         report = prefixed(progress, f"trying τ = {short_text(row[0].tau)}")
         # The witness depends on τ alone.
         capping = cap_crucial(row[0], eta, cap, progress=report)
-        witness = solve_witness(capping, matcher=matcher, effort=TRIAL_EFFORT, seed=int(key), progress=report)
+        # So few samples would call for margins far wider than the final witness's.
+        witness = solve_witness(
+            capping, matcher=matcher, effort=TRIAL_EFFORT, aim_inside=False, seed=int(key), progress=report
+        )
         for bands in row:
             value = _certificate_value(
                 replace(witness, capping=replace(witness.capping, bands=bands)), menus, key, report
