@@ -8,7 +8,7 @@ kind leaves only the menus and marks to chance.
 import math
 import threading
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -149,7 +149,7 @@ class Design:
         moments = Moments()
         for blocks in self.run(measure, key, progress, stage, parallel=parallel):
             moments.add(blocks)
-        return moments.estimates(self.samples)
+        return replace(moments.estimates(self.samples), jump=float(self.weights.max()), blocks=self.blocks)
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,9 +157,11 @@ class Estimates:
     mean: Floats
     se: Floats
     samples: int
+    jump: float = 1.0
+    blocks: int | None = None
 
     def __getitem__(self, column: int) -> Sampled:
-        return Sampled(float(self.mean[column]), float(self.se[column]), self.samples)
+        return Sampled(float(self.mean[column]), float(self.se[column]), self.samples, self.jump, self.blocks)
 
 
 class Moments:

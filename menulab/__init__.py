@@ -2,15 +2,23 @@
 
 from typing import TYPE_CHECKING
 
+from menulab import own_packages as _own_packages  # noqa: F401
+
+# isort: split
 from bounds.runtime.lazy import lazy_names
 from menulab import plots
 from menulab.notebook import register_displays
 
 if TYPE_CHECKING:
     from arrivals import Instance, from_dict, from_networkx, from_sparse, load, save
+    from arrivals.logs.policy import Policy
+    from arrivals.logs.policy_json import load_policy
     from bounds import InputError
     from menulab.auditing import audit
-    from menulab.certification import Certification, certify
+    from menulab.backtesting import backtest
+    from menulab.bounding import bound
+    from menulab.certification import Certification, certify, check
+    from menulab.fitting import fit
     from menulab.locality import profile_matching, profile_mis, profile_rule
     from menulab.losses import loss, menus
     from menulab.optimising import optimal, search
@@ -18,24 +26,30 @@ if TYPE_CHECKING:
     from menulab.reproduction import reproduce
     from menulab.sweeps import sweep
     from menulab.witnessing import WitnessReport, find_witness
-    from verify import check
+    from menulab_base.reading.options import DataFile
 
 __all__ = [
     "Certification",
+    "DataFile",
     "InputError",
     "Instance",
+    "Policy",
     "WitnessReport",
     "audit",
+    "backtest",
+    "bound",
     "certify",
     "check",
     "constants",
     "find_witness",
+    "fit",
     "from_dict",
     "from_networkx",
     "from_sparse",
     "hub",
     "ladder",
     "load",
+    "load_policy",
     "loss",
     "menus",
     "optimal",
@@ -53,9 +67,14 @@ __getattr__ = lazy_names(
     __name__,
     {
         "arrivals": "Instance from_dict from_networkx from_sparse load save",
+        "arrivals.logs.policy": "Policy",
+        "arrivals.logs.policy_json": "load_policy",
         "bounds": "InputError",
         "menulab.auditing": "audit",
-        "menulab.certification": "Certification certify",
+        "menulab.backtesting": "backtest",
+        "menulab.bounding": "bound",
+        "menulab.certification": "Certification certify check",
+        "menulab.fitting": "fit",
         "menulab.locality": "profile_matching profile_mis profile_rule",
         "menulab.losses": "loss menus",
         "menulab.optimising": "optimal search",
@@ -63,7 +82,7 @@ __getattr__ = lazy_names(
         "menulab.reproduction": "reproduce",
         "menulab.sweeps": "sweep",
         "menulab.witnessing": "WitnessReport find_witness",
-        "verify": "check",
+        "menulab_base.reading.options": "DataFile",
     },
 )
 

@@ -1,6 +1,5 @@
 """The progress bar, on standard error."""
 
-import math
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
@@ -33,14 +32,17 @@ class _Bar:
 
     def compiling(self) -> None:
         self.display.update(self.task, description=COMPILING)
-        if not self.has_compiled:
-            self.has_compiled, self.logged = True, -math.inf
-        self._log(COMPILING)
+        if self.display.disable and not self.has_compiled:
+            self.has_compiled = True
+            self._print(COMPILING)
 
     def _log(self, line: str) -> None:
         if self.display.disable and time.monotonic() > self.logged + LOG_SECONDS:
-            self.logged = time.monotonic()
-            self.display.console.print(line, markup=False, highlight=False, soft_wrap=True)
+            self._print(line)
+
+    def _print(self, line: str) -> None:
+        self.logged = time.monotonic()
+        self.display.console.print(line, markup=False, highlight=False, soft_wrap=True)
 
 
 class _CompileListener(event.Listener):  # type: ignore[misc]

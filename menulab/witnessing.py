@@ -1,6 +1,5 @@
 """`find_witness`: the crucial witness of one instance."""
 
-import contextlib
 from dataclasses import asdict, dataclass
 
 from arrivals.benchmarks import Benchmark
@@ -12,7 +11,7 @@ from bounds.rational import Number, fraction_text, read_whole
 from bounds.runtime.errors import TooLargeError, look_up, warn
 from bounds.runtime.progress import Progress
 from menulab.progress_bar import reporting
-from verify.qp import QpCheck, check_by_qp
+from verify.qp import QpCheck, UnsolvedError, check_by_qp
 from witness.bands import split_bands
 from witness.capping import cap_crucial
 from witness.crucial import SOLVERS, Witness, samples_for_loads, solve_witness
@@ -34,15 +33,23 @@ class WitnessReport:
 
     @property
     def passed(self) -> bool:
-        """Whether the witness converged, the QP agrees, and no claim about locality is refuted."""
-        local = self.locality is None or self.locality.passed
-        return self.witness.converged and (self.qp is None or self.qp.agrees) and local
+        """Whether the witness converged, the QP agrees, and no claim about locality is refuted.
+
+        A witness that aimed inside the load bound need only meet both claims.
+        """
+        witness, local = self.witness, self.locality is None or self.locality.passed
+        found = witness.converged if witness.aims is None else witness.holds
+        return found and (self.qp is None or self.qp.agrees) and local
+
+    def __bool__(self) -> bool:
+        return self.passed
 
     def to_json(self) -> dict[str, object]:
         witness, qp = self.witness, self.qp
         instance = witness.capping.bands.marginals.instance
         return {
             **witness_to_json(witness),
+            "read_as": instance.read_as,
             "settings": settings_to_json(witness),
             "claims": [witness.value_claim.to_json(), witness.load_claim.to_json()],
             "endpoints": [
@@ -77,6 +84,8 @@ def witness_to_json(witness: Witness) -> dict[str, object]:
         "worst_load": witness.worst_load.to_json(),
         "residual": witness.residual,
         "tolerance": witness.tolerance,
+        "holds": witness.holds,
+        "given_up": witness.given_up,
         "converged": witness.converged,
         "status": witness.status,
     }
@@ -118,20 +127,42 @@ def find_witness(
     seed: int = 0,
     progress: Progress | bool = True,
 ) -> WitnessReport:
-    """Solve for the witness of lem:witness and judge its claims. The arguments are those of `menulab witness`."""
+    """Solve for the witness of lem:witness, and judge its claims on fresh samples.
+
+    Parameters
+    ----------
+    source, eta, tau, cap, benchmark, matcher, marginal_samples, effort, arrivals, presence, seed, progress
+        As for `certify`.
+    solver
+        `prices`, or `picard` to watch plain iteration fail.
+
+    Returns
+    -------
+    WitnessReport
+        True if it `passed`.
+
+    Examples
+    --------
+    >>> find_witness("toy", eta="1/4", progress=False).witness.converged
+    True
+    """
     # Whatever can be refused is refused before the long work.
     eta, tau, matcher = read_eta(eta), read_tau(tau), read_matcher(matcher)
     wanted = samples_for_loads(eta, effort)
     cap = None if cap is None else read_whole(cap, "cap")
     look_up("solver", solver, SOLVERS)
     with reporting(progress) as report:
-        instance = load(source, arrivals=arrivals, presence=presence)
+        instance = load(source, arrivals=arrivals, presence=presence, progress=report)
         samples = marginal_sample_count(instance, benchmark, marginal_samples, *wanted)
         marginals = benchmark_marginals(instance, benchmark, samples=samples, seed=seed, progress=report)
         capping = cap_crucial(split_bands(marginals, tau), eta, cap, progress=report)
         witness = solve_witness(capping, matcher=matcher, solver=solver, effort=effort, seed=seed, progress=report)
         locality = locality_of(witness, seed, report)
         if capping.exact_loads is not None and witness.samples:
-            with contextlib.suppress(TooLargeError):
+            try:
                 return WitnessReport(witness, check_by_qp(witness, progress=report), locality)
+            except UnsolvedError as error:
+                warn(str(error))
+            except TooLargeError:
+                pass
     return WitnessReport(witness, None, locality)

@@ -10,7 +10,7 @@ import pytest
 from menulab.cli import run
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 DECIMAL = r"-?\d+\.\d+"
 
 

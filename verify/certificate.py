@@ -1,5 +1,6 @@
 """The certificate file: writing it, and running the checker on it."""
 
+import gzip
 import json
 import os
 from dataclasses import dataclass
@@ -7,65 +8,96 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from arrivals.files.instance_json import instance_to_json
-from arrivals.menu_laws import Law, Pivotal, Simulated
-from arrivals.menu_rules import Menus, laws_of
-from bounds.rational import fraction_text
+from arrivals.instance import Instance
+from bounds.rational import fraction_text, read_whole
 from bounds.runtime.atomic import write_atomically
 from bounds.runtime.errors import InputError
+from bounds.runtime.progress import Progress, silent
 from verify import checker
 from verify.lp import LpCheck, Optimum
+from verify.ratio import CertifiedRatio, rule_document, tallies_of
 from witness.realization import Realization
 
 
 @dataclass(frozen=True)
 class CheckResult:
-    """Whether a certificate is valid, and what it proves or why it fails."""
+    """The checker's word on a certificate. It is true only if the certificate is valid.
+
+    Attributes
+    ----------
+    valid, reason
+        Whether it is valid, and what it establishes or why it fails.
+    scope
+        `all outcomes` or `replayed`; in version 1, `all outcomes` or `sampled outcomes`. None if it is not valid.
+    ratio, risk
+        E ν(H) ≥ `ratio` · E ν(G) holds except with probability `risk`. None for version 1, or if it is not valid.
+    """
 
     valid: bool
     reason: str
+    scope: str | None = None
+    ratio: Fraction | None = None
+    risk: Fraction | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
 
     def to_json(self) -> dict[str, object]:
-        return {"valid": self.valid, "reason": self.reason}
+        ratio, risk = (None if each is None else fraction_text(each) for each in (self.ratio, self.risk))
+        return {"valid": self.valid, "reason": self.reason, "scope": self.scope, "ratio": ratio, "risk": risk}
 
 
-def certificate_document(checked: LpCheck) -> dict[str, Any]:
-    """The content of the file. The format is described in docs/certificates.md."""
+def certificate_document(checked: LpCheck, ratio: CertifiedRatio | None = None) -> dict[str, Any]:
+    """The content of the file, as docs/certificates.md describes it. Sampled outcomes with no ratio make version 1."""
     realizations = checked.realizations
-    outcomes, menus = realizations.outcomes, realizations.menus
+    outcomes, menus, is_whole = realizations.outcomes, realizations.menus, realizations.samples is None
+    listed = [_outcome(outcome, optimum) for outcome, optimum in zip(outcomes, checked.optima, strict=True)]
+    retained = sum((each.probability * each.retained for each in outcomes), Fraction(0))
     claim: dict[str, object] = {
-        "scope": "all outcomes" if realizations.samples is None else "sampled outcomes",
+        "scope": checker.WHOLE if is_whole else checker.SAMPLED if ratio is None else checker.REPLAYED,
         "lower_bound": fraction_text(realizations.value),
-        "retained": fraction_text(sum((each.probability * each.retained for each in outcomes), Fraction(0))),
+        "retained": fraction_text(retained),
     }
-    if realizations.samples is not None:
+    if is_whole:
+        optima, full = _FullOptima(menus.instance), Fraction(0)
+        for outcome, entry in zip(outcomes, listed, strict=True):
+            size, entry["full"] = optima.of(outcome)
+            full += outcome.probability * size
+        bound = ratio.bound if ratio is not None else retained / full if full else Fraction(1)
+        claim |= {"full": fraction_text(full), "ratio": fraction_text(bound), "risk": "0"}
+    else:
         claim["samples"] = realizations.samples
+        if ratio is not None:
+            claim |= {"replays": ratio.replays, "ratio": fraction_text(ratio.bound), "risk": fraction_text(ratio.risk)}
     return {
         "format": checker.FORMAT,
-        "version": checker.VERSION,
+        "version": checker.VERSION if "ratio" in claim else 1,
         "claim": claim,
-        "k": menus.k,
-        "instance": instance_to_json(menus.instance),
-        "menus": _menus(menus, list_all=realizations.samples is None),
-        "outcomes": [_outcome(outcome, optimum) for outcome, optimum in zip(outcomes, checked.optima, strict=True)],
+        **rule_document(menus, list_all=is_whole),
+        "outcomes": listed,
     }
 
 
-def _menus(menus: Menus, *, list_all: bool) -> list[dict[str, object]]:
-    return [
-        {"arrival": arrival.name, "state": state.name, **_law(law, state.neighbours, list_all)}
-        for (arrival, state), law in zip(menus.instance.states, laws_of(menus), strict=True)
-    ]
+class _FullOptima:
+    """A maximum matching of G, and the cover that König's theorem makes from it."""
 
+    def __init__(self, instance: Instance) -> None:
+        self.names = instance.resources
+        number = {name: index for index, name in enumerate(self.names)}
+        self.neighbours = {
+            (arrival.name, state.name): frozenset(map(number.__getitem__, state.neighbours))
+            for arrival, state in instance.states
+        }
 
-def _law(law: Law, names: tuple[str, ...], list_all: bool) -> dict[str, object]:
-    if not (list_all and law.can_list) and law.menu_count > 1:
-        if isinstance(law, Pivotal):
-            return {"pivotal": {name: fraction_text(p) for name, p in zip(names, law.inclusion, strict=True) if p}}
-        if isinstance(law, Simulated):
-            return {"simulated": {name: fraction_text(z) for name, z in zip(names, law.weights, strict=True) if z}}
-    listed = law.distribution.items()
-    return {"distribution": [{"menu": [names[i] for i in menu], "probability": fraction_text(p)} for menu, p in listed]}
+    def of(self, outcome: Realization) -> tuple[int, dict[str, object]]:
+        edges, owner = [self.neighbours[draw.arrival, draw.state] for draw in outcome.draws], dict[int, int]()
+        stuck, _ = checker.grow(edges, owner, frozenset().union(*edges))
+        partner = {row: self.names[resource] for resource, row in owner.items()}
+        cover = {
+            "draws": sorted(row for resource, row in owner.items() if resource not in stuck),
+            "resources": sorted(self.names[resource] for resource in stuck),
+        }
+        return len(owner), {"matches": [partner.get(row) for row in range(len(edges))], "cover": cover}
 
 
 def _outcome(outcome: Realization, optimum: Optimum) -> dict[str, object]:
@@ -88,22 +120,55 @@ def _outcome(outcome: Realization, optimum: Optimum) -> dict[str, object]:
     }
 
 
-def write_certificate(checked: LpCheck, path: str | os.PathLike[str]) -> None:
-    write_atomically(Path(path), json.dumps(certificate_document(checked), separators=(",", ":")) + "\n")
+def write_certificate(checked: LpCheck, path: str | os.PathLike[str], ratio: CertifiedRatio | None = None) -> None:
+    """Write a certificate file.
+
+    Parameters
+    ----------
+    checked
+        The result of `check_by_lp`.
+    path
+        The file. It is compressed if its name ends in `.gz`.
+    ratio
+        The claim that `certify` found. Without it, sampled outcomes make a file of version 1, which claims no ratio.
+    """
+    data = (json.dumps(certificate_document(checked, ratio), separators=(",", ":")) + "\n").encode()
+    write_atomically(Path(path), gzip.compress(data, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
 
 
-def check_document(document: object) -> CheckResult:
+def check_document(
+    document: object, seed: int | None = None, progress: Progress = silent, known: CertifiedRatio | None = None
+) -> CheckResult:
+    """The replays behind a `known` claim are not made again, if the document's hash asks for the same ones."""
     try:
-        return CheckResult(True, checker.verify(document))
+        reason, scope, *claimed = checker.examine(
+            document, seed, progress, None if known is None else tallies_of(known)
+        )
     except checker.Rejected as error:
         return CheckResult(False, str(error))
+    return CheckResult(True, reason, scope, *(None if each is None else checker.fraction(each, "") for each in claimed))
 
 
-def check(path: str | os.PathLike[str]) -> CheckResult:
-    """Check a certificate file in exact arithmetic. A file that is missing or is not JSON raises `InputError`."""
+def check(path: str | os.PathLike[str], *, seed: int | None = None, progress: Progress = silent) -> CheckResult:
+    """Check a certificate file, silently unless you pass `progress`. `menulab.check` describes the rest.
+
+    Parameters
+    ----------
+    path, seed, progress
+        As for `menulab.check`.
+
+    Returns
+    -------
+    CheckResult
+    """
+    seed = None if seed is None else read_whole(seed, "seed", least=0)
     try:
-        return check_document(checker.read(os.fspath(path)))
+        document = checker.read(os.fspath(path))
     except checker.Rejected as error:
         return CheckResult(False, str(error))
     except checker.Unreadable as error:
         raise InputError(str(error)) from None
+    try:
+        return check_document(document, seed, progress)
+    except checker.Unreadable as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None

@@ -1,45 +1,71 @@
-"""Check a menulab certificate, with the standard library alone: python -I -S verify/checker.py CERT
+"""Check a menulab certificate, with the standard library alone: python -I -S checker.py CERT [--seed N] [--json]
 
-Exit status: 0 valid, 1 rejected, 2 unreadable. Nothing in the file is trusted but the instance, which says what the
-claim is about. The argument:
+Exit status: 0 valid, 1 not valid, 2 no verdict. Nothing in the file is trusted but the instance, which says what the
+claim is about. G is the graph of all edges, H that of the menus, and nu the size of a maximum matching.
 
 1. Each state of each arrival has one menu distribution, on at most k of its neighbours. So it is a menu rule.
-2. The probability of each outcome is computed again, as a product over independent arrivals. The outcomes are
-   distinct and their probabilities sum to 1, so none is missing.
-3. In each outcome Y is a fractional matching of H, so |Y| <= nu(H). A matching and a cover of one size give nu(H).
+2. In each listed outcome Y is a fractional matching of H. A matching and a cover of one size give nu(H).
+3. If the scope is "all outcomes", each probability is computed again, as a product over independent arrivals. The
+   outcomes are distinct and sum to 1, so none is missing. A second matching and cover give nu(G). The ratio is proved.
+4. If the scope is "replayed", the listed outcomes are mere examples. The checker draws its own, and bets on them
+   that the ratio holds. A false ratio wins that bet with probability at most the risk.
 
-If the outcomes are a sample, step 2 shows only that each is possible, and the claim is about them alone.
+A file of version 1 claims no ratio.
 """
 
+import argparse
+import gzip
+import hashlib
 import json
 import math
 import os
 import re
 import sys
+import zlib
+from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, NamedTuple
+from itertools import accumulate
+from random import Random
+from typing import Any, NamedTuple, NoReturn
 
 FORMAT = "menulab-certificate"
-VERSION = 1
+VERSION = 2
+WHOLE, REPLAYED, SAMPLED = "all outcomes", "replayed", "sampled outcomes"
+USUAL_RISK = Fraction(1, 2**40)
+# The share of its wealth that each of the bettors stakes on the worst case.
+STAKES = (0.95, *(2.0**-halvings for halvings in range(1, 10)), 0.75, 0.375)
+
 MAX_BYTES = 2**30
 MAX_BITS = 2**16  # of any number, so that no single step takes long
 MAX_ARRIVALS = 10**6
 MAX_VISITS = 10**7  # outcomes times kinds of arrival
 MAX_DIGIT_WORK = 10**11  # the sum of the squared lengths of long numbers, which is what reading them costs
+MAX_EXAMPLES = 200
+MAX_WORK = 2 * 10**9  # steps to draw all replays, and again to match them: a few minutes
 
 Name = tuple[str, str]  # an arrival and one of its states
 Menu = frozenset[str]
+Tally = Counter[tuple[int, int]]  # how many replays gave each nu(H) and nu(G)
+Progress = Callable[[str, int, int], None]
+Uniform = Callable[[], float]
 
 
 class Rejected(Exception):
-    """The file does not prove its claim."""
+    """The file does not establish its claim."""
 
 
 class Unreadable(Exception):
-    """The file is missing, or is not JSON."""
+    """There is no verdict: the file is missing, is not JSON, or asks for too much work."""
+
+
+class Accepted(NamedTuple):
+    reason: str
+    scope: str
+    ratio: str | None
+    risk: str | None
 
 
 class Law(NamedTuple):
@@ -56,9 +82,19 @@ class Model(NamedTuple):
     neighbours: dict[Name, Menu]
 
 
+# Reading: the instance and the menu rule
+
+
 def need(condition: object, complaint: str) -> None:
     if not condition:
         raise Rejected(complaint)
+
+
+def watched(stage: str, count: int, progress: Progress) -> Iterator[int]:
+    for index in range(count):
+        yield index
+        if 200 * (index + 1) // count > 200 * index // count:
+            progress(stage, index + 1, count)
 
 
 def typed(value: Any, kind: type, what: str) -> Any:
@@ -145,6 +181,9 @@ def read_rule(entries: Any, model: Model, k: int) -> dict[Name, Law]:
     return rule
 
 
+# Listed outcomes
+
+
 def can_draw(law: Law, menu: Menu, k: int) -> bool:
     if law.kind == "distribution":
         return law.chances.get(menu, 0) > 0
@@ -168,17 +207,29 @@ def probability(drawn: Counter[tuple[Name, Menu]], model: Model, rule: dict[Name
     return math.prod((math.comb(among, times) * chance**times for chance, times, among in powers), start=Fraction(1))
 
 
+def matching_number(edges: list[Menu], matches: list[Any], cover: Any, graph: str) -> int:
+    """No matching is larger than a cover, so one of each of the same size settles it."""
+    rows, columns = fields(cover, "draws resources", f"the cover of {graph}")
+    rows, columns = distinct(rows, int, "a cover"), distinct(columns, str, "a cover")
+    need(len(matches) == len(edges), f"the matching of {graph} must have an entry for each draw")
+    for row, (usable, match) in enumerate(zip(edges, matches, strict=True)):
+        where = "menu" if graph == "H" else "neighbourhood"
+        need(match is None or typed(match, str, "a match") in usable, f"the matching leaves the {where} of draw {row}")
+        need(row in rows or usable <= columns, f"the cover of {graph} misses an edge of draw {row}")
+    matched = [match for match in matches if match is not None]
+    need(len(set(matched)) == len(matched), f"the matching of {graph} uses a resource twice")
+    need(len(matched) == len(rows) + len(columns), f"the matching and the cover of {graph} differ in size")
+    return len(matched)
+
+
 def read_outcome(
     draws: Any, cover: Any, model: Model, rule: dict[Name, Law], k: int
 ) -> tuple[Counter[tuple[Name, Menu]], Fraction, int]:
     """What was drawn, |Y| and nu(H)."""
-    rows, columns = fields(cover, "draws resources", "the cover")
-    rows, columns = distinct(rows, int, "the cover"), distinct(columns, str, "the cover")
     drawn: Counter[tuple[Name, Menu]] = Counter()
     loads: dict[str, list[Fraction]] = {}
-    matched = []
-    for index, draw in enumerate(typed(draws, list, "the draws")):
-        arrival, state, resources, y, match = fields(draw, "arrival state menu y match", "a draw")
+    for draw in typed(draws, list, "the draws"):
+        arrival, state, resources, y, _ = fields(draw, "arrival state menu y match", "a draw")
         name, menu = (typed(arrival, str, "a name"), typed(state, str, "a name")), distinct(resources, str, "a menu")
         need(model.chance.get(name, 0) > 0, f"{name} is not a state that can occur")
         need(can_draw(rule[name], menu, k), f"state {name} cannot draw the menu {sorted(menu)}")
@@ -188,61 +239,282 @@ def read_outcome(
         need(total(weights.values()) <= 1, f"Y overloads arrival {arrival!r}")
         for to, weight in weights.items():
             loads.setdefault(to, []).append(weight)
-        need(match is None or typed(match, str, "a match") in menu, f"the matching leaves the menu of {name}")
-        matched += [] if match is None else [match]
-        need(index in rows or menu <= columns, f"the cover misses an edge of {name}")
     for to, load in loads.items():
         need(total(load) <= 1, f"Y overloads resource {to!r}")
-    need(len(set(matched)) == len(matched), "the matching uses a resource twice")
-    need(len(matched) == len(rows) + len(columns), "the matching and the cover differ in size")
+    size = matching_number([frozenset(d["menu"]) for d in draws], [d["match"] for d in draws], cover, "H")
     present = Counter(name[0] for name, _ in drawn.elements())
     for arrival, count in model.counts.items():
         possible = present[arrival] == count or (present[arrival] < count and model.absence[arrival] > 0)
         need(possible, f"arrival {arrival!r} cannot be present {present[arrival]} times")
-    return drawn, total(weight for load in loads.values() for weight in load), len(matched)
+    return drawn, total(weight for load in loads.values() for weight in load), size
+
+
+def check_outcomes(outcomes: Any, claim: Any, model: Model, rule: dict[Name, Law], k: int, progress: Progress) -> None:
+    """The claim's means of |Y|, nu(H) and, if it has one, nu(G), over the outcomes in the file."""
+    visits = len(typed(outcomes, list, "the outcomes")) * len(model.counts)
+    need(visits <= MAX_VISITS, f"outcomes times arrivals is {visits}, past the limit of {MAX_VISITS}")
+    keys, seen, sums = "probability draws cover" + " full" * ("full" in claim), set(), [Fraction(0)] * 4
+    for index in watched("checking the outcomes", len(outcomes), progress):
+        try:
+            stated, draws, cover, *full = fields(outcomes[index], keys, "an outcome")
+            drawn, weight, kept = read_outcome(draws, cover, model, rule, k)
+            need(frozenset(drawn.items()) not in seen, "it repeats an earlier outcome")
+            seen.add(frozenset(drawn.items()))
+            chance, best = fraction(stated, "its probability"), 0
+            if claim["scope"] == WHOLE:
+                need(chance == probability(drawn, model, rule), "its probability is not that of independent draws")
+            else:
+                times = chance * claim["samples"]
+                need(times > 0 and times.denominator == 1, "its weight is not a share of the samples")
+            if full:
+                matches, cover = fields(full[0], "matches cover", "the optimum of G")
+                edges = [model.neighbours[draw["arrival"], draw["state"]] for draw in draws]
+                best = matching_number(edges, typed(matches, list, "the matching of G"), cover, "G")
+        except Rejected as error:
+            raise Rejected(f"outcome {index}: {error}") from None
+        sums = [total([so_far, chance * each]) for so_far, each in zip(sums, (1, weight, kept, best), strict=True)]
+    need(sums[0] == 1, "the outcomes' probabilities do not sum to 1, so an outcome is missing or added")
+    bound = fraction(claim["lower_bound"], "the lower bound")
+    need(bound <= sums[1], f"the lower bound is above the mean of |Y|, {float(sums[1]):.9f}")
+    for key, graph, mean in (("retained", "H", sums[2]), ("full", "G", sums[3])):
+        is_right = key not in claim or fraction(claim[key], f"the {key} value") == mean
+        need(is_right, f"the mean of nu({graph}) is {float(mean):.9f}, not as claimed")
+
+
+# Replayed outcomes
+
+
+def common_denominator(law: Law) -> int:
+    unit = 1
+    for chance in law.chances.values() if law.kind == "pivotal" else ():
+        unit = math.lcm(unit, chance.denominator)
+        need(unit.bit_length() <= MAX_BITS, f"the weights of a law need more than {MAX_BITS} bits")
+    return unit
+
+
+def replay_work(model: Model, rule: dict[Name, Law], k: int) -> tuple[int, int]:
+    """The steps to prepare the laws, and the expected steps to draw one outcome."""
+    once, each = 0, 100.0 + 4 * sum(model.counts.values()) + len(frozenset().union(*model.neighbours.values()))
+    for name, law in rule.items():
+        words = len(law.chances) * (1 + common_denominator(law).bit_length() // 200)
+        drawing = {"pivotal": 3 * words, "simulated": 3 * min(k, 10 * MAX_WORK), "distribution": 0}[law.kind]
+        once += 100 * words
+        each += float(model.chance[name]) * model.counts[name[0]] * (20 + drawing + len(model.neighbours[name]) / 2)
+    return once, math.ceil(each)
+
+
+def menu_drawer(law: Law, k: int, number: dict[str, int], uniform: Uniform) -> Callable[[], frozenset[int]]:
+    if law.kind != "pivotal":
+        listed = law.kind == "distribution"
+        options = sorted((sorted(map(number.__getitem__, x if listed else [x])), p) for x, p in law.chances.items())
+        menus, limits = [*(menu for menu, _ in options), []], [float(s) for s in accumulate(p for _, p in options)]
+        draws = range(1 if listed else k)
+        return lambda: frozenset(to for _ in draws for to in menus[bisect_right(limits, uniform())])
+    unit, certain = common_denominator(law), frozenset(number[to] for to in law.certain)
+    weights = sorted((number[to], int(chance * unit)) for to, chance in law.chances.items() if chance < 1)
+
+    def pivotal() -> frozenset[int]:
+        """In random order, each resource duels with the holder of the mass left over. Whole units join the menu."""
+        waiting, picked, holder, held = weights.copy(), [], -1, 0
+        for left in range(len(waiting), 0, -1):
+            index = math.floor(uniform() * left)
+            (newcomer, weight), waiting[index] = waiting[index], waiting[left - 1]
+            held += weight
+            if held < unit:
+                if uniform() < weight / held:
+                    holder = newcomer
+            else:
+                held -= unit
+                if uniform() < (unit - weight) / (unit - held):
+                    holder, newcomer = newcomer, holder
+                picked.append(newcomer)
+        return certain.union(picked)
+
+    return pivotal if weights else lambda: certain
+
+
+def grow(
+    edges: Sequence[frozenset[int]], owner: dict[int, int], resources: frozenset[int], most_steps: float = math.inf
+) -> tuple[frozenset[int], int]:
+    """Grow `owner`, a matching from resources to rows, to a maximum one, by one search from each unmatched row.
+
+    What a failed search met can never be on an augmenting path. Returns those resources, and the steps taken.
+    """
+    partner = {row: to for to, row in owner.items()}
+    free, unseen, steps = set(resources.difference(owner)), set(resources), 0
+    for root in [row for row in range(len(edges)) if row not in partner]:
+        queue, reached_from = [root], {}
+        for row in queue:
+            steps += 8 + len(edges[row]) // 4
+            if not free.isdisjoint(edges[row]):
+                to = min(free & edges[row])
+                free.remove(to)
+                while row != root:
+                    owner[to], partner[row], to = row, to, partner[row]
+                    row = reached_from[to]
+                owner[to], partner[row] = row, to
+                unseen.update(reached_from)
+                break
+            for to in unseen & edges[row]:
+                unseen.remove(to)
+                reached_from[to] = row
+                queue.append(owner[to])
+        if steps > most_steps:
+            raise Unreadable(f"its matchings would take more than the limit of {MAX_WORK:,} steps; use fewer replays")
+    return resources - unseen, steps
+
+
+def replay(model: Model, rule: dict[Name, Law], k: int, replays: int, key: bytes, progress: Progress) -> Tally:
+    # Python promises that random(), alone of its draws, gives the same numbers in every version.
+    uniform = Random(int.from_bytes(key, "big")).random
+    wanted = Counter(to for usable in model.neighbours.values() for to in usable)
+    # The least wanted resources and the shortest rows come first, which leaves the searches little to do.
+    number = {to: index for index, to in enumerate(sorted(wanted, key=lambda to: (wanted[to], to)))}
+    states: dict[str, list[Name]] = {arrival: [] for arrival in model.counts}
+    for name in model.chance:
+        states[name[0]].append(name)
+    lotteries = [
+        (
+            range(model.counts[arrival]),
+            [float(limit) for limit in accumulate(model.chance[name] for name in names)],
+            [frozenset(number[to] for to in model.neighbours[name]) for name in names],
+            [menu_drawer(rule[name], k, number, uniform) for name in names],
+        )
+        for arrival, names in states.items()
+    ]
+    tally: Tally = Counter()
+    resources, spare_steps = frozenset(number.values()), MAX_WORK // 50
+    for _ in watched("replaying", replays, progress):
+        rows = [
+            (neighbours[state], drawers[state]())
+            for copies, limits, neighbours, drawers in lotteries
+            for _ in copies
+            if (state := bisect_right(limits, uniform())) < len(limits)
+        ]
+        rows.sort(key=lambda row: len(row[0]))
+        owner: dict[int, int] = {}
+        spare_steps += MAX_WORK // replays
+        spare_steps -= grow([menu for _, menu in rows], owner, resources, spare_steps)[1]
+        kept = len(owner)
+        spare_steps -= grow([usable for usable, _ in rows], owner, resources, spare_steps)[1]
+        tally[kept, len(owner)] += 1
+    return tally
+
+
+def bet_terms(model: Model, rule: dict[Name, Law], k: int, replays: int) -> tuple[int, float]:
+    """The most that one replay may lose, and the fee that keeps the bet fair. docs/certificates.md derives both."""
+    arrivals = sum(model.counts.values())
+    largest = min(arrivals, len(frozenset().union(*model.neighbours.values())))
+    floor = math.ceil(math.sqrt(2 * arrivals * math.log(2 + replays / 80)))  # any is valid; this one is about best
+    widest = max((len(law.chances) + k * (law.kind == "simulated") for law in rule.values()), default=0)
+    rounding = arrivals * (len(rule) + min(widest, 2**30) ** 2 + 1) / 2**50
+    if largest <= floor:
+        return max(1, largest), rounding
+    return floor, rounding + arrivals / floor * math.exp(-1 - floor**2 / (2 * arrivals))
+
+
+def bet_is_won(
+    tally: Mapping[tuple[int, int], float], terms: tuple[int, float], ratio: Fraction, risk: Fraction
+) -> bool:
+    """Whether bets on nu(H) - ratio nu(G) multiply their wealth by 1/risk, which a fair game does only that often."""
+    (floor, fee), share = terms, float(ratio)
+    gains = [((max(kept - share * full, -floor) - fee) / (floor + fee), times) for (kept, full), times in tally.items()]
+    log_wealth = max(math.fsum(times * math.log1p(stake * gain) for gain, times in gains) for stake in STAKES)
+    # Each bettor starts with an equal part. The last term is far above the error of these floats.
+    return ratio == 0 or log_wealth >= math.log(len(STAKES) * risk.denominator) - math.log(risk.numerator) + 1e-3
+
+
+def keeps_everything(model: Model, rule: dict[Name, Law]) -> bool:
+    return all(law.chances.get(model.neighbours[name]) == 1 for name, law in rule.items())
+
+
+def replay_key(document: dict[str, Any], seed: int | None) -> bytes:
+    """All that the replays depend on. The ratio and the risk are no part of it."""
+    content = [document["k"], document["instance"], document["menus"], document["claim"]["replays"], seed]
+    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).digest()
+
+
+# The verdict
+
+
+def silent(stage: str, done: int, of: int) -> None:
+    """Shows no progress."""
+
+
+def rounded_down(value: Fraction) -> Decimal:
+    return Decimal(math.floor(value * 10**6)).scaleb(-6)
+
+
+def examine(
+    document: Any, seed: int | None = None, progress: Progress = silent, tallies: dict[bytes, Tally] | None = None
+) -> Accepted:
+    """What the certificate establishes, or raise Rejected. `tallies` keeps replays, so that none is made twice."""
+    need(type(document) is dict and document.get("format") == FORMAT, f"the format is not {FORMAT}")
+    need(type(document.get("version")) is int and document["version"] in (1, VERSION), "the version is not 1 or 2")
+    keys = "format version claim k instance menus outcomes"
+    _, version, claim, k, instance, menus, outcomes = fields(document, keys, "it")
+    need(typed(k, int, "k") >= 1, "k is below 1")
+    scope = typed(typed(claim, dict, "the claim").get("scope"), str, "the claim's scope")
+    first = {WHOLE: "", SAMPLED: "samples"}
+    added = first if version == 1 else {WHOLE: "full ratio risk", REPLAYED: "samples replays ratio risk"}
+    need(scope in added, "the claim's scope is not known")
+    fields(claim, f"scope lower_bound retained {added[scope]}", "a claim")
+    need(scope == WHOLE or typed(claim["samples"], int, "the number of samples") >= 1, "there are no samples")
+    model = read_model(instance)
+    rule = read_rule(menus, model, k)
+    if scope == REPLAYED:
+        need(claim["samples"] <= MAX_EXAMPLES, f"it lists more than {MAX_EXAMPLES} samples as examples")
+        need(1 <= typed(claim["replays"], int, "the number of replays") < 2**63, "the replays are not from 1 to 2^63")
+        once, each = replay_work(model, rule, k)
+        if (work := once + each * claim["replays"]) > MAX_WORK:
+            raise Unreadable(
+                f"its replays would take {work:,} steps, past the limit of {MAX_WORK:,}; use fewer replays"
+            )
+    check_outcomes(outcomes, claim, model, rule, k, progress)
+
+    proved = f"proved over all {len(outcomes)} outcomes: with menus of size {k}"
+    bound = rounded_down(fraction(claim["lower_bound"], "the lower bound"))
+    if version == 1:
+        reason = (
+            f"on the {len(outcomes)} sampled outcomes in the file, with its weights and menus of size {k}, the mean of "
+            f"nu(H) >= {bound}; this vouches for those outcomes only, not for a fair draw, and proves nothing about "
+            "E nu(H)"
+        )
+        return Accepted(f"{proved}, E nu(H) >= {bound}" if scope == WHOLE else reason, scope, None, None)
+
+    ratio, risk = fraction(claim["ratio"], "the ratio"), fraction(claim["risk"], "the risk")
+    need(ratio <= 1, "the ratio is above 1")
+    statement = f"E nu(H) >= {rounded_down(ratio)} E nu(G)"
+    if scope == WHOLE:
+        need(risk == 0, "a claim on all outcomes has the risk 0")
+        kept, full = (fraction(claim[key], key) for key in ("retained", "full"))
+        need(ratio * full <= kept, f"the ratio is above the exact one, {float(kept / (full or 1)):.12f}")
+        return Accepted(f"{proved}, {statement}", scope, claim["ratio"], claim["risk"])
+
+    need(0 < risk <= Fraction(1, 2), "the risk of a replayed claim must be above 0 and at most 1/2")
+    if keeps_everything(model, rule):
+        return Accepted(
+            f"with menus of size {k}, {statement}, as every edge is kept", scope, claim["ratio"], claim["risk"]
+        )
+    replays, key, tallies = claim["replays"], replay_key(document, seed), {} if tallies is None else tallies
+    if key not in tallies:
+        tallies[key] = replay(model, rule, k, replays, key, progress)
+    kept_sum, full_sum = (sum(sizes[side] * times for sizes, times in tallies[key].items()) for side in (0, 1))
+    bits = math.log2(risk.denominator) - math.log2(risk.numerator)
+    chance = f"2^-{math.floor(bits)}" if bits >= 20 else f"{math.ceil(risk * 10**6) / 10**6:g}"
+    need(
+        bet_is_won(tallies[key], bet_terms(model, rule, k, replays), ratio, risk),
+        f"{replays:,} replays, in which the menus kept {kept_sum / (full_sum or 1):.6f} of the optimum, do not support "
+        f"the ratio {rounded_down(ratio)} at the risk {chance}",
+    )
+    reason = f"with menus of size {k}, {statement} holds except with probability {chance}, by {replays:,} replays"
+    if risk > USUAL_RISK and seed is None:
+        reason += "; a writer can beat so large a risk by trying many files, so check again with a --seed of your own"
+    return Accepted(reason, scope, claim["ratio"], claim["risk"])
 
 
 def verify(document: Any) -> str:
-    """Return what the certificate proves, or raise Rejected."""
-    need(type(document) is dict and document.get("format") == FORMAT, f"the format is not {FORMAT}")
-    need(type(document.get("version")) is int and document["version"] == VERSION, f"the version is not {VERSION}")
-    _, _, claim, k, instance, menus, outcomes = fields(document, "format version claim k instance menus outcomes", "it")
-    need(typed(k, int, "k") >= 1, "k is below 1")
-    is_whole = typed(claim, dict, "the claim").get("scope") == "all outcomes"
-    scope, bound, retained, *rest = fields(claim, "scope lower_bound retained" + " samples" * (not is_whole), "a claim")
-    samples = 0 if is_whole else typed(rest[0], int, "the number of samples")
-    need(is_whole or (scope == "sampled outcomes" and samples >= 1), "the claim's scope is not known")
-    model = read_model(instance)
-    rule = read_rule(menus, model, k)
-    visits = len(typed(outcomes, list, "the outcomes")) * len(model.counts)
-    need(visits <= MAX_VISITS, f"outcomes times arrivals is {visits}, past the limit of {MAX_VISITS}")
-
-    seen, mass, value, size = set(), Fraction(0), Fraction(0), Fraction(0)
-    for index, outcome in enumerate(outcomes):
-        try:
-            stated, draws, cover = fields(outcome, "probability draws cover", "an outcome")
-            drawn, weight, matched = read_outcome(draws, cover, model, rule, k)
-            need(frozenset(drawn.items()) not in seen, "it repeats an earlier outcome")
-            seen.add(frozenset(drawn.items()))
-            chance = fraction(stated, "its probability")
-            if is_whole:
-                need(chance == probability(drawn, model, rule), "its probability is not that of independent draws")
-            else:
-                need(chance > 0 and (chance * samples).denominator == 1, "its weight is not a share of the samples")
-        except Rejected as error:
-            raise Rejected(f"outcome {index}: {error}") from None
-        mass, value, size = total([mass, chance]), total([value, chance * weight]), total([size, chance * matched])
-    need(mass == 1, "the outcomes' probabilities do not sum to 1, so an outcome is missing or added")
-    need(fraction(bound, "the lower bound") <= value, f"the lower bound is above the mean of |Y|, {float(value):.9f}")
-    need(fraction(retained, "the retained value") == size, f"the mean of nu(H) is {float(size):.9f}, not as claimed")
-
-    shown = Decimal(math.floor(fraction(bound, "the lower bound") * 10**6)).scaleb(-6)
-    if is_whole:
-        return f"proved over all {len(seen)} outcomes: with menus of size {k}, E nu(H) >= {shown}"
-    return (
-        f"on the {len(seen)} sampled outcomes in the file, with its weights and menus of size {k}, the mean of "
-        f"nu(H) >= {shown}; this vouches for those outcomes only, not for a fair draw, and proves nothing about E nu(H)"
-    )
+    return examine(document).reason
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -254,13 +526,18 @@ def read(path: str) -> Any:
     try:
         with open(path, "rb") as file:
             size = os.fstat(file.fileno()).st_size  # 0 for a pipe
-            data = b"" if size > MAX_BYTES else file.read(size or MAX_BYTES + 1)
+            is_packed = file.peek(2)[:2] == b"\x1f\x8b"
+            source, data = gzip.GzipFile(fileobj=file) if is_packed else file, bytearray()
+            while max(size, len(data)) <= MAX_BYTES and (piece := source.read(2**24)):
+                data += piece
         if max(size, len(data)) > MAX_BYTES:
             raise Unreadable(f"{path}: the file is past the limit of 1 GiB; certify a smaller instance")
         work = sum(len(digits[0]) ** 2 for digits in re.finditer(rb"(?<![0-9])[0-9]{1000,}", data))
         if work > MAX_DIGIT_WORK:
             raise Unreadable(f"{path}: its long numbers cost {work} steps, past {MAX_DIGIT_WORK}; use fewer digits")
         return json.loads(data, object_pairs_hook=without_repeats)
+    except (gzip.BadGzipFile, zlib.error, EOFError) as error:
+        raise Unreadable(f"{path}: the gzip data is damaged ({error}); copy or write the file again") from None
     except OSError as error:
         raise Unreadable(f"{path}: cannot be read ({error.strerror}); check the path") from None
     except (ValueError, RecursionError) as error:
@@ -268,18 +545,39 @@ def read(path: str) -> Any:
         raise Unreadable(f"{path}: {cause}; give a file written by menulab certify --out") from None
 
 
+class Arguments(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise Unreadable(f"{message}; run python checker.py CERT [--seed N] [--json]")
+
+
+def show_progress(stage: str, done: int, of: int) -> None:
+    if sys.stderr.isatty():
+        bar = f"{stage} [{'#' * (30 * done // of):30}] {done / of:.0%}" if done < of else ""
+        print(f"\r{bar:70}\r", end="", file=sys.stderr, flush=True)
+
+
 def main(arguments: list[str]) -> int:
+    parser = Arguments(description="Check a menulab certificate.")
+    parser.add_argument("path", metavar="CERT")
+    parser.add_argument("--seed", type=int, metavar="N", help="replay on other samples")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
     try:
-        if len(arguments) != 1:
-            raise Unreadable("give one certificate: python checker.py CERT")
-        print("valid:", verify(read(arguments[0])))
-    except Rejected as error:
-        print("invalid:", str(error).encode("ascii", "backslashreplace").decode())
-        return 1
-    except Unreadable as error:
-        print("error:", error, file=sys.stderr)
+        given = parser.parse_args(arguments)
+        try:
+            result = {"valid": True, **examine(read(given.path), given.seed, show_progress)._asdict()}
+        except Rejected as error:
+            result = {"valid": False, **dict.fromkeys(Accepted._fields), "reason": str(error)}
+        line = json.dumps(result) if given.json else f"{'valid' if result['valid'] else 'invalid'}: {result['reason']}"
+        show_progress("", 1, 1)
+        # Unbuffered, so that a full disk is met here and not as Python exits.
+        os.write(1, (line + os.linesep).encode("ascii", "backslashreplace"))
+    except (Exception, KeyboardInterrupt) as error:  # Python's own status would be 1, which says "not valid"
+        show_progress("", 1, 1)
+        print(
+            "error:", error if isinstance(error, Unreadable) else f"stopped with no verdict: {error!r}", file=sys.stderr
+        )
         return 2
-    return 0
+    return 0 if result["valid"] else 1
 
 
 if __name__ == "__main__":

@@ -38,6 +38,9 @@ class LpCheck:
     def passed(self) -> bool:
         return not self.failures
 
+    def __bool__(self) -> bool:
+        return self.passed
+
 
 def check_by_lp(realizations: Realizations, *, progress: Progress = silent) -> LpCheck:
     """On each outcome: Y is feasible and lies on H, and |Y| ≤ the LP's optimum = ν(H)."""

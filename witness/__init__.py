@@ -9,10 +9,11 @@ from witness.hypotheses import check_hypotheses
 from witness.iteration import TracePoint
 from witness.local_matcher import LocalMatcher
 from witness.locality import Locality, measure_locality
-from witness.matcher import Matcher, ScoredGraph
+from witness.matcher import Matcher
 from witness.prices import prices_at
 from witness.realization import Draw, Realization, Realizations, realize
 from witness.response import respond
+from witness.scoring import ScoredGraph
 from witness.thresholds import Choice, Trial, choose_thresholds
 
 __all__ = [

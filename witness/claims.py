@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from arrivals.benchmarks import benchmark_matchings
 from arrivals.marginals import Draws, basis_of
 from arrivals.sampling import Batch
+from bounds.margins import margin_of_error
 from bounds.quantity import Exact, Quantity, Sampled
 from bounds.runtime.jit import Floats
 from bounds.runtime.progress import Progress
@@ -64,15 +64,14 @@ def judge(responder: Responder, prices: Floats, samples: int, risk: float, key: 
     (response, target, excess), (response_se, _, excess_se) = (np.split(each[3:], 3) for each in (found.mean, found.se))
 
     active = capping.loads > 0
-    quantile = -float(stdtrit(design.blocks - 1, risk / (2 * (1 + active.sum()))))
-    one_sample = float(design.weights.max()) / design.blocks
-    unseen = quantile**2 * one_sample
-    # Beside the spread that was seen, allow for an event too rare to have been seen.
+    each, heaviest = risk / (2 * (1 + int(active.sum()))), float(design.weights.max())
+    # An event too rare to have been seen can match this many copies of a state at once.
     most_copies = np.minimum(layout.copies, np.diff(responder.graph.start))
-    margin = quantile * excess_se + unseen * np.concatenate((most_copies, np.ones(layout.resources)))
+    jumps = heaviest * np.concatenate((most_copies, np.ones(layout.resources)))
+    margin = margin_of_error(excess_se, design.blocks, each, jumps)
     # No matching overloads an endpoint whose allowance is its whole capacity.
     at_stake = active if capping.exact_loads is None else active & (layout.capacity > allowed * capping.loads)
-    value_margin = quantile * found.se[2] + unseen * active[layout.states :].sum()
+    value_margin = margin_of_error(float(found.se[2]), design.blocks, each, heaviest * active[layout.states :].sum())
 
     scale = np.where(target > 0, target, np.where(active, capping.loads, np.inf))
     ratio, spread = (excess + allowed * target) / scale, margin / scale * at_stake
@@ -84,10 +83,16 @@ def judge(responder: Responder, prices: Floats, samples: int, risk: float, key: 
     return Judgement(
         capped=found[1] if exact is None else Exact(exact),
         value=found[0],
-        worst_load=Sampled(float(ratio[worst]), float(excess_se[worst] / scale[worst]), found.samples),
+        worst_load=Sampled(
+            float(ratio[worst]),
+            float(excess_se[worst] / scale[worst]),
+            found.samples,
+            float(jumps[worst] / scale[worst]),
+            design.blocks,
+        ),
         response=response,
         # A state that was never met shows no spread, but is not known any better for that.
-        response_se=np.maximum(response_se, one_sample * active),
+        response_se=np.maximum(response_se, heaviest / design.blocks * active),
         uncertainty=relative(capping, margin) * at_stake,
         value_claim=Finding(
             *VALUE_CLAIM,

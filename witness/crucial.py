@@ -62,6 +62,7 @@ class Witness:
     status: str
     trace: tuple[TracePoint, ...] = field(repr=False)
     aims: Floats | None = field(default=None, repr=False)
+    solver: str = "prices"
 
     @property
     def samples(self) -> int:
@@ -161,7 +162,7 @@ def solve_witness(
         iteration.advance(samples, report)
         prices, fresh = prices_at(capping, iteration.candidate), stream(key, "judge", round_number)
         judgement = judge(responder, prices, samples, ROUND_RISK, fresh, report)
-        witness = _assemble(iteration, judgement)
+        witness = replace(_assemble(iteration, judgement), solver=solver)
         if witness.converged:
             return witness
         if solver == "picard":

@@ -103,7 +103,7 @@ class PriceDescent(Iteration):
         widths = [width for third in range(30) if (width := WIDEST_PERTURBATION / 3**third) > 1.5 * paper]
         steps = int(np.clip(samples // 48, 120, MOST_LISTED_STEPS if self.responder.is_listed else MOST_STEPS))
         lengths = [steps, *[steps // len(widths)] * (len(widths) - 1), steps // 3]
-        # Noisy steps here would leave prices where R is flat, from where the last stage is too short to bring them back.
+        # Noisy steps here would leave prices where R is flat, and the last stage is too short to bring them back.
         narrowing = design(max(2, samples // (3 * steps)))
         rows = max(2, 2 * samples // steps)
         chains = 2 if rows * cost > 2 * TWO_CHAIN_COST else 1

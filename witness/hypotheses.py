@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import combinations
 
 import numpy as np
-from scipy.special import ndtri
 
 from arrivals.instance import layout_of
 from arrivals.marginals import Draws, Marginals, basis_of
 from arrivals.menu_laws import MAX_LISTING_COST, Law
 from arrivals.menu_rules import Menus, laws_of
 from bounds.exponential import exp_at_most
+from bounds.margins import margin_of_error
 from bounds.parameters import C_LIGHT, QUARTER, degree_cap
 from bounds.quantity import Exact, Sampled
 from bounds.rational import short_text, size_text
@@ -25,16 +25,18 @@ from witness.local_matcher import LocalMatcher
 from witness.locality import Locality
 
 
-def check_hypotheses(
-    witness: Witness, menus: Menus, account: Account, locality: Locality | None = None
-) -> tuple[Finding, ...]:
+class Hypotheses(tuple[Finding, ...]):
+    """Findings on the theorem's hypotheses. One that is refuted is merely not met: the theorem does not apply."""
+
+
+def check_hypotheses(witness: Witness, menus: Menus, account: Account, locality: Locality | None = None) -> Hypotheses:
     """A verdict on each. Those that involve an unnamed constant are refuted only if no value of it would do."""
     capping, k = witness.capping, menus.k
     eta, tau, tau_light = capping.eta, capping.bands.tau, capping.bands.tau_light
     paper_cap = degree_cap(eta, tau)
     largest_light = eta**C_LIGHT / (4 * paper_cap**C_LIGHT)
     first_rung = math.ceil(2 * (degree_cap(eta, QUARTER) / eta) ** (C_LIGHT + 1))
-    return (
+    found = (
         *check_derived(capping.bands.marginals, menus),
         _thin_band(account, eta),
         Finding(
@@ -77,6 +79,7 @@ def check_hypotheses(
             f"the first rung alone needs k ≥ {size_text(first_rung)}, even with A_η = 0 and C = 6",
         ),
     )
+    return Hypotheses(found)
 
 
 def check_derived(marginals: Marginals, menus: Menus) -> tuple[Finding, Finding]:
@@ -101,9 +104,9 @@ def _coverage(marginals: Marginals, menus: Menus) -> Finding:
     miss, basis = [1 - menus.inclusion[edge] for edge in missable], basis_of(marginals)
     if isinstance(basis, Draws):
         met = np.maximum(basis.met[layout_of(menus.instance).edge_state[missable]], 1)
-        z, quantile = basis.hits[missable] / met, -ndtri(RISK / (2 * len(missable)))
+        z, risk, most = basis.hits[missable] / met, RISK / (2 * len(missable)), max(2, int(met.max()))
         # Copies of an arrival compete in one profile, so this binomial error is an approximation.
-        error = quantile * np.sqrt(z * (1 - z) / met) + quantile**2 / met
+        error = margin_of_error(np.sqrt(z * (1 - z) / met), most, risk, most / met)
         # With a large k the chance of a miss is too small for a float.
         most_z = np.array([math.log(each.denominator) - math.log(each.numerator) for each in miss]) / menus.k
         fails, unsure = z - error > most_z, z + error > most_z
@@ -145,7 +148,7 @@ def _thin_band(account: Account, eta: Fraction) -> Finding:
         verdict = Verdict.exactly(band.exact <= eta * total.exact)
     else:
         assert isinstance(band, Sampled) and isinstance(total, Sampled)
-        room, error = eta * total.value - band.value, -ndtri(RISK / 2) * (band.se + eta * total.se)
+        room, error = eta * total.value - band.value, band.margin(RISK / 2) + eta * total.margin(RISK / 2)
         verdict = Verdict.from_samples(surely_true=room >= error, surely_false=room < -error)
         evidence += f", at {1 - RISK:.0%} confidence"
     return Finding("sec:thresholds", "x(I) ≤ η Z", verdict, evidence)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,8 @@ from lca.greedy import Greedy
 from lca.parameters import MatchingParameters, Schedule, derive_parameters
 from lca.replay import replay
 from lca.stages import FINISHED, Room, apply_stage, find_stage, room_for
-
-if TYPE_CHECKING:
-    from witness.matcher import ScoredGraph
+from menulab_base.named_settings import split_settings
+from witness.scoring import ScoredGraph
 
 # A resource's identifier does not depend on the number of arrivals.
 FIRST_RESOURCE = 2**31
@@ -41,7 +40,7 @@ class LocalMatcher:
     def parameters(self, accuracy: float, least_score: float, max_degree: int) -> MatchingParameters:
         return _parameters(self, accuracy, least_score, max_degree)
 
-    def __call__(self, graph: "ScoredGraph", /) -> list[int]:
+    def __call__(self, graph: ScoredGraph, /) -> list[int]:
         arrivals = int(graph.arrival.max(initial=-1)) + 1
         local = as_graph(graph, arrivals, int(graph.resource.max(initial=-1)) + 1)
         schedule = self.parameters(graph.accuracy, graph.least_score, graph.max_degree).schedule
@@ -58,9 +57,8 @@ def _parameters(matcher: LocalMatcher, accuracy: float, least_score: float, max_
 
 def read_local(text: str) -> LocalMatcher:
     """From `local`, or `local:k0=2,sweeps=3,budget=100`."""
-    settings = [[part.strip() for part in each.partition("=")] for each in text.partition(":")[2].split(",") if each]
-    given = {name: value for name, _, value in settings}
-    if len(given) < len(settings) or not set(given) <= set(SETTINGS):
+    _, given = split_settings(text, "matcher")
+    if not set(given) <= set(SETTINGS):
         raise InputError(f"matcher: {quoted(text)} has the wrong settings; write local:k0=…,sweeps=…,budget=…")
     return LocalMatcher(**{name: read_whole(value, f"matcher, {name}") for name, value in given.items()})
 
@@ -69,7 +67,7 @@ def _identifiers(arrivals: int, resources: int) -> Counts:
     return np.concatenate((np.arange(arrivals, dtype=np.int64), FIRST_RESOURCE + np.arange(resources, dtype=np.int64)))
 
 
-def as_graph(scored: "ScoredGraph", arrivals: int, resources: int) -> Graph:
+def as_graph(scored: ScoredGraph, arrivals: int, resources: int) -> Graph:
     """G_y with its perturbed weights. The arrivals come first, then the resources."""
     order = np.lexsort((scored.resource, scored.arrival))
     ends = np.column_stack((scored.arrival, arrivals + scored.resource))[order].astype(np.int32)

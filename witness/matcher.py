@@ -1,34 +1,15 @@
 """The weighted matcher Ψ inside the witness (thm:prelim-matching), and the `exact` one."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from arrivals.layout import offsets
 from bounds.runtime.errors import look_up
-from bounds.runtime.jit import Floats, Ints
 from witness.assignment import max_weight_matching, room_for_duals
 from witness.local_matcher import LocalMatcher, read_local
-
-
-@dataclass(frozen=True, eq=False)
-class ScoredGraph:
-    """G_y in one realization. Edge j joins `arrival[j]` to `resource[j]`, and edges are sorted by arrival.
-
-    `score` lies in [`least_score`, 1], and `weight` is the score under the paper's perturbation. A matcher should
-    come within 1 − `accuracy` of the best score, and take any further randomness from `seed`.
-    """
-
-    arrival: Ints
-    resource: Ints
-    score: Floats
-    weight: Floats
-    accuracy: float
-    least_score: float
-    max_degree: int
-    seed: int
+from witness.scoring import ScoredGraph
 
 
 class Matcher(Protocol):

@@ -16,8 +16,8 @@ from lca.replay import more_slots, too_long
 from lca.stages import FINISHED, TOO_LONG
 from witness.assignment import Duals, max_weight_matching, room_for_duals
 from witness.local_matcher import LocalMatcher, LocalRoom, local_workspace, match_locally
-from witness.matcher import Matcher, ScoredGraph
-from witness.scoring import ScoredRows, Scoring, realize_scored
+from witness.matcher import Matcher
+from witness.scoring import ScoredGraph, ScoredRows, Scoring, realize_scored
 
 # Unless it is given, the local matcher's k0 is the first, after the paper's, that stays within the steps allowed.
 SMALLER_K0 = (8, 6, 4, 3, 2)

@@ -20,10 +20,10 @@ from lca.replay import MAX_SEARCH_STEPS
 from witness.capping import Capping, graph_of
 from witness.listed import Listing, edge_loads, list_matchings, listed_cost
 from witness.local_matcher import LocalMatcher
-from witness.matcher import Matcher, ScoredGraph, exact, read_matcher
+from witness.matcher import Matcher, exact, read_matcher
 from witness.matcher_runs import Job, affordable, run_exact, run_local, run_own
 from witness.prices import prices_at, scores_at
-from witness.scoring import realize_scored, room_for_rows, scoring_of, threshold_of
+from witness.scoring import ScoredGraph, realize_scored, room_for_rows, scoring_of, threshold_of
 
 # The local matcher may take this many times the size of a realization, in steps for one sample.
 LOCAL_COST = 100

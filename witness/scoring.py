@@ -1,5 +1,6 @@
 """G_y, the graph that the matcher sees: capped, thinned by the thresholds Θ, and with perturbed scores."""
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,24 @@ from bounds.runtime.jit import Floats, Ints, kernel, scratch
 from bounds.runtime.streams import Key, branch, stream
 from lca.marks import mark, perturbed
 from witness.capping import CrucialGraph, count_degrees
+
+
+@dataclass(frozen=True, eq=False)
+class ScoredGraph:
+    """G_y in one realization. Edge j joins `arrival[j]` to `resource[j]`, and edges are sorted by arrival.
+
+    `score` lies in [`least_score`, 1], and `weight` is the score under the paper's perturbation. A matcher should
+    come within 1 − `accuracy` of the best score, and take any further randomness from `seed`.
+    """
+
+    arrival: Ints
+    resource: Ints
+    score: Floats
+    weight: Floats
+    accuracy: float
+    least_score: float
+    max_degree: int
+    seed: int
 
 
 class Scoring(NamedTuple):

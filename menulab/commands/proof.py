@@ -13,12 +13,12 @@ from menulab.commands.options import (
     Json,
     MarginalSamples,
     Matcher,
-    MenuSize,
     Presence,
     Rule,
     Seed,
     Source,
     option,
+    reads_file,
 )
 from menulab.terminal import printable, show, show_json
 
@@ -26,9 +26,11 @@ app = typer.Typer()
 
 
 @app.command()
+@reads_file()
 def certify(
     source: Source,
-    k: MenuSize,
+    k: Annotated[int | None, typer.Option("--k", metavar="K", help="The menu size.")] = None,
+    target: Annotated[str | None, option("LOSS", "In place of --k: find the least k with this loss, as in 1%.")] = None,
     eta: Eta = "1/10",
     tau: Annotated[str | None, option("NUMBER", "Edges with z ≥ τ are crucial.  [default: from a grid]")] = None,
     tau_light: Annotated[str | None, option("NUMBER", "Edges with z ≤ τ⁻ are light.  [default: from a grid]")] = None,
@@ -38,21 +40,24 @@ def certify(
     matcher: Matcher = "exact",
     samples: Annotated[int | None, option("N", "Fresh samples for the account.  [default: by size]")] = None,
     marginal_samples: MarginalSamples = None,
-    effort: Effort = "1/20",
+    effort: Effort = "1/4",
+    replays: Annotated[int | None, option("N", "Outcomes that the checker draws.  [default: by size]")] = None,
     arrivals: Arrivals = None,
     presence: Presence = None,
     out: Annotated[str | None, option("CERT", "Write the certificate to this file.")] = None,
     report: Annotated[str | None, option("HTML", "Write the account and its pictures as one page.")] = None,
     seed: Seed = 0,
+    details: Annotated[bool, typer.Option("--details", help="Show the whole account and each hypothesis.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Build and check the certificate, and show where value goes."""
+    """Certify the share of the best matching that menus keep."""
     from menulab import certification
     from menulab.display import proof as display
 
     result = certification.certify(
         source,
         k,
+        target=target,
         eta=eta,
         tau=tau,
         tau_light=tau_light,
@@ -63,6 +68,7 @@ def certify(
         samples=samples,
         marginal_samples=marginal_samples,
         effort=effort,
+        replays=replays,
         arrivals=arrivals,
         presence=presence,
         out=out,
@@ -72,7 +78,7 @@ def certify(
     if as_json:
         show_json(result.to_json())
     else:
-        show(display.certification(result))
+        show(display.certification_in_full(result) if details else display.certification(result))
         if out is not None:
             print(printable(f"Written to {out}" if result.passed else f"Not written to {out}, since a check failed"))
         if report is not None:
@@ -81,6 +87,7 @@ def certify(
 
 
 @app.command()
+@reads_file()
 def witness(
     source: Source,
     eta: Eta = "1/10",
@@ -98,7 +105,7 @@ def witness(
 ) -> None:
     """Solve for the crucial witness and judge its claims."""
     from menulab import witnessing
-    from menulab.display import proof as display
+    from menulab.display import witnesses as display
 
     report = witnessing.find_witness(
         source,
@@ -124,14 +131,13 @@ def witness(
 @app.command()
 def check(
     certificate: Annotated[str, typer.Argument(metavar="CERT", help="A file written by certify --out.")],
+    seed: Annotated[int | None, option("N", "Replay on other samples.  [default: from the file's hash]")] = None,
     as_json: Json = False,
 ) -> None:
-    """Check a certificate file in exact arithmetic."""
-    from menulab.progress_bar import reporting
-    from verify.certificate import check as check_file
+    """Check a certificate file."""
+    from menulab import certification
 
-    with reporting(True, "checking the certificate"):
-        result = check_file(certificate)
+    result = certification.check(certificate, seed=seed)
     if as_json:
         show_json(result.to_json())
     else:

@@ -1,58 +1,99 @@
-"""What `certify` and `witness` show."""
+"""What `certify` shows: the answer, then a short or a whole account of it."""
 
-from collections.abc import Iterator
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from typing import TYPE_CHECKING
 
-import numpy as np
 from rich.text import Text
 
-from arrivals.marginals import Marginals
 from bounds.quantity import Quantity, Sampled
-from bounds.rational import short_text, size_text
-from menulab.certification import Certification
-from menulab.display.local import locality, matcher_settings
-from menulab.display.parts import QUANTITY_HEADERS, Part, benchmark_line, findings, line, quantity_rows, table
-from menulab.witnessing import WitnessReport
+from bounds.rational import fraction_text, short_text, size_text
+from bounds.verdict import Finding, Verdict
+from menulab.display.local import locality
+from menulab.display.parts import COLOURS, Part, line, table
+from menulab.display.witnesses import STANDING, claims_line, instance_lines, matcher_lines, search_lines
 from witness.account import Account
-from witness.crucial import Witness
-from witness.prices import relative
-from witness.response import Responder
 
-MOST_ROWS = 12
+if TYPE_CHECKING:
+    from menulab.certification import Certification
 
-
-def _summary(marginals: Marginals) -> Iterator[Text]:
-    instance, total = marginals.instance, marginals.total
-    yield line(repr(instance), "bold")
-    if absent := [f"{each.name} {short_text(each.absence)}" for each in instance.arrivals if each.absence]:
-        more = f", and {len(absent) - 5:,} more" if len(absent) > 5 else ""
-        yield line(f"Chance of absence: {', '.join(absent[:5])}{more}")
-    yield benchmark_line(marginals.benchmark, total.samples if isinstance(total, Sampled) else None)
-
-
-def _matcher(witness: Witness) -> Iterator[Part]:
-    if parameters := Responder(witness.capping, witness.matcher).local_parameters:
-        yield from matcher_settings(parameters)
+MOST_FAILURES = 5
+MOST_LOSSES = 4
+LOSSES = {
+    "intermediate": "edges between the thresholds",
+    "capping": "edges at crowded resources",
+    "witness": "the witness falling short",
+    "retention": "witness edges that menus miss",
+    "deletion": "light edges at busy vertices",
+    "fitting": "shrinking the light edges",
+    "bias": "light edges found taken",
+    "slack": "room left against overload",
+    "overload": "scaling down overloads",
+}
 
 
-def _convergence(witness: Witness) -> Text:
-    state = "converged" if witness.converged else "NOT converged"
-    numbers = f"residual {witness.residual:.2g}, tolerance {witness.tolerance:.2g}"
-    return line(f"Witness: {state} ({numbers}): {witness.status}", "" if witness.converged else "yellow")
+def _percent(share: Fraction) -> str:
+    """Rounded down, so that it never claims more."""
+    return f"{math.floor(share * 10**4) / 100:.2f}%"
 
 
-def certification(result: Certification) -> Iterator[Part]:
-    capping, bands = result.witness.capping, result.witness.capping.bands
-    yield from _summary(bands.marginals)
-    yield line(
-        f"Menus: {result.menus.rule}, k = {size_text(result.menus.k)}.  η = {short_text(capping.eta)}, "
-        f"τ = {short_text(bands.tau)}, τ⁻ = {short_text(bands.tau_light)}, D = {size_text(capping.cap)}"
-    )
+def answer(result: "Certification") -> Iterator[Text]:
+    """What share the menus keep, how that is known, and how much of it the construction accounts for."""
+    ratio, account, size = result.ratio, result.account, size_text(result.menus.k)
+    if not result.passed:
+        yield line("A check FAILED, so nothing is certified. This is a fault in menulab: see below.", "red")
+        return
+    share = _percent(ratio.bound) if result.enumerated else f"at least {_percent(ratio.bound)}"
+    yield line(f"Menus of size {size} keep {share} of the best matching, on average.", "bold")
+    if result.target is not None:
+        yield line(f"That is the least size that could be certified to lose at most {float(100 * result.target):g}%.")
+    if result.enumerated:
+        exact = f", {text}," if len(text := fraction_text(ratio.bound)) <= 21 else ""
+        yield line(f"The share{exact} is exact: all {len(result.lp.optima):,} outcomes were checked.")
+    elif ratio.bound == 1:
+        yield line("That is certain: the menus keep every edge.")
+    else:
+        yield line(f"This holds except with probability 2⁻⁴⁰. The checker drew {ratio.replays:,} outcomes.")
+        if isinstance(ratio.estimate, Sampled):
+            yield line(f"On those the menus kept {ratio.estimate.value:.2%} ± {ratio.estimate.se:.3%} (sampled).")
+    if account.full.value:
+        explained = account.certificate.value / account.full.value
+        yield line(f"The paper's construction accounts for {explained:.1%} of the best matching (sampled).")
+
+
+def certification(result: "Certification") -> Iterator[Part]:
+    """One screen."""
+    yield from (*answer(result), Text())
+    yield line(result.instance.headline)
+    yield _settings(result)
+    yield claims_line(result.witness)
+    if result.witness.aims is not None:
+        yield line(f"It gave up {result.witness.given_up:.1%} of its target value Q, to stay inside its load bound.")
+    yield from _short_account(result.account)
+    counts = Counter(STANDING[finding.verdict] for finding in result.hypotheses)
+    tally = ", ".join(f"{counts[word]} {word}" for word in STANDING.values() if counts[word])
+    yield from (Text(), line(f"The theorem's hypotheses here: {tally}."))
+    yield line("They need a far larger k. The share above does not depend on them.", "dim")
+    yield from _checks(result)
+    yield from (Text(), line("--details shows the rest. `menulab bound` gives a k for every instance.", "dim"))
+
+
+def certification_in_full(result: "Certification") -> Iterator[Part]:
+    yield from (*answer(result), Text(), *certification_details(result))
+
+
+def certification_details(result: "Certification") -> Iterator[Part]:
+    bands = result.witness.capping.bands
+    yield from instance_lines(bands.marginals)
+    yield _settings(result)
     yield line(
         f"State-edges: {bands.crucial.sum():,} crucial, {bands.intermediate.sum():,} intermediate, "
         f"{bands.light.sum():,} light"
     )
-    yield from _matcher(result.witness)
-    yield _convergence(result.witness)
+    yield from matcher_lines(result.witness)
+    yield from search_lines(result.witness)
     if result.trials:
         chosen = (bands.tau, bands.tau_light)
         rows = (
@@ -66,18 +107,60 @@ def certification(result: Certification) -> Iterator[Part]:
         )
         yield from table("Thresholds tried, on separate samples", (">τ", ">τ⁻", ">E|Y|", ""), rows)
     yield from account_table(result.account)
-    yield from findings("The theorem's hypotheses at these numbers (Y is feasible regardless)", result.hypotheses)
-    if result.locality:
+    yield from hypotheses(result.hypotheses)
+    if result.locality is not None:
         yield from locality(result.locality)
     yield from (Text(), line("Checks", "bold"))
     if result.lp.passed:
         yield line(f"LP: on each of {len(result.lp.optima):,} outcomes, Y is feasible on H and |Y| ≤ LP optimum = ν(H)")
-    for failure in result.lp.failures[:MOST_ROWS]:
+    yield from _checks(result)
+    yield line("`menulab bound` gives a k that is enough on every instance.", "dim")
+
+
+def hypotheses(found: Iterable[Finding]) -> Iterator[Part]:
+    rows = (
+        (
+            each.id,
+            Text(STANDING[each.verdict], "yellow" if each.verdict is Verdict.REFUTED else COLOURS[each.verdict]),
+            Text.assemble(each.statement, "\n", line(each.evidence, "dim")),
+        )
+        for each in found
+    )
+    title = "The theorem's hypotheses at these numbers (Y is feasible regardless)"
+    return table(title, ("hypothesis of", "here", "statement and evidence"), rows)
+
+
+def _settings(result: "Certification") -> Text:
+    capping, bands = result.witness.capping, result.witness.capping.bands
+    return line(
+        f"Menus: {result.menus.rule}, k = {size_text(result.menus.k)}.  η = {short_text(capping.eta)}, "
+        f"τ = {short_text(bands.tau)}, τ⁻ = {short_text(bands.tau_light)}, D = {size_text(capping.cap)}"
+    )
+
+
+def _checks(result: "Certification") -> Iterator[Text]:
+    for failure in result.lp.failures[:MOST_FAILURES]:
         yield line(f"LP FAILED on {failure}", "red")
     valid = result.verdict.valid
     yield line(f"Certificate{'' if valid else ' REJECTED'}: {result.verdict.reason}", "green" if valid else "red")
-    if result.enumerated:
-        yield line("The bound fixes one draw of the marks for each outcome, so it differs a little from E|Y|.", "dim")
+
+
+def _short_account(account: Account) -> Iterator[Part]:
+    total = account.full.value
+
+    def row(name: str, quantity: Quantity) -> tuple[str, ...]:
+        return name, str(quantity), quantity.kind, f"{quantity.value / total:.1%}" if total else ""
+
+    largest = sorted(account.steps, key=lambda step: -step.loss.value)[:MOST_LOSSES]
+    rows = [
+        row("with all edges, E ν(G)", account.full),
+        row("with the menus, E ν(H)", account.retained),
+        row("by the construction, E|Y|", account.certificate),
+        *(row(f"  lost: {LOSSES[step.name]}", step.loss) for step in largest if step.loss.value > total / 2000),
+    ]
+    return table(
+        "Expected matches, and the largest losses (± is one standard error)", ("", ">value", "known", ">share"), rows
+    )
 
 
 def account_table(account: Account) -> Iterator[Part]:
@@ -106,54 +189,3 @@ def account_table(account: Account) -> Iterator[Part]:
     samples = account.certificate.samples if isinstance(account.certificate, Sampled) else 0
     title = f"The account (± is one standard error, over {samples:,} fresh samples)"
     return table(title, ("", ">value", "known", ">of Z", "allowance"), rows)
-
-
-def bare_witness(witness: Witness) -> Iterator[Part]:
-    return witness_report(WitnessReport(witness, None))
-
-
-def witness_report(report: WitnessReport) -> Iterator[Part]:
-    witness, qp = report.witness, report.qp
-    capping, bands = witness.capping, witness.capping.bands
-    yield from _summary(bands.marginals)
-    yield line(
-        f"η = {short_text(capping.eta)}, τ = {short_text(bands.tau)}, D = {size_text(capping.cap)}; "
-        f"{bands.crucial.sum():,} crucial state-edges"
-    )
-    yield from _matcher(witness)
-    yield _convergence(witness)
-    quantities = {"Q": witness.capped, "E|M_C|": witness.value, "largest y/q": witness.worst_load}
-    title = f"Value and load, on {witness.samples:,} fresh samples" if witness.samples else "Value and load"
-    yield from table(title, QUANTITY_HEADERS, quantity_rows(quantities))
-    local_claim = (report.locality.claim,) if report.locality else ()
-    yield from findings("Claims", (witness.value_claim, witness.load_claim, *local_claim))
-    if report.locality:
-        yield from locality(report.locality)
-    if witness.trace:
-        yield from _endpoints(report)
-        shown = witness.trace[-MOST_ROWS:]
-        rows = (
-            (f"{p.samples:,}", f"{p.perturbation:.4f}", f"{p.residual:.5f}", f"{p.worst_load:.5f}", f"{p.value:.4f}")
-            for p in shown
-        )
-        title = f"Trace, from the solver's own samples (the last {len(shown)} of {len(witness.trace)} points)"
-        yield from table(title, (">samples", ">ϖ", ">residual", ">largest y/q", ">E|M|"), rows)
-    if qp:
-        yield from (Text(), line("Cross-check by QP", "bold"))
-        yield line(f"The largest Φ is in {qp.optimum} (enclosed). The witness has Φ = {qp.objective} (sampled).")
-        verdict = "They agree" if qp.agrees else "They DISAGREE"
-        yield line(f"{verdict}: a fixed point may fall short by {qp.allowance:.4f}.", "" if qp.agrees else "red")
-
-
-def _endpoints(report: WitnessReport) -> Iterator[Part]:
-    witness, qp = report.witness, report.qp
-    names, loads = witness.capping.bands.marginals.instance.endpoints, witness.capping.loads
-    ratio, error = relative(witness.capping, witness.loads), relative(witness.capping, witness.loads_se)
-    active = [int(index) for index in np.argsort(-ratio, kind="stable") if loads[index] > 0]
-    rows = [
-        [names[u], f"{loads[u]:.4f}", str(Sampled(ratio[u], error[u], witness.samples)), f"{witness.prices[u]:.4f}"]
-        + ([f"{qp.prices[u]:.4f}"] if qp else [])
-        for u in active[:MOST_ROWS]
-    ]
-    title = f"Endpoints, fullest first ({len(rows)} of {len(active):,}; y/q against the fitted q)"
-    return table(title, ["endpoint", ">q", ">y/q", ">price"] + ([">QP price"] if qp else []), rows)

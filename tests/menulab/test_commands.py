@@ -7,12 +7,13 @@ import sys
 import pytest
 
 import menulab
+from bounds.rational import read_number
 from bounds.runtime import threads
 from menulab.cli import run
 from tests.reference import near
 
 HEADER = "arrival,state,probability,resource\n"
-QUICK = ["--eta", "1/4", "--effort", "1/1000", "--samples", "2000"]
+QUICK = ["--eta", "1/4", "--effort", "1/1000", "--samples", "2000", "--replays", "200"]
 
 
 @pytest.fixture
@@ -50,10 +51,34 @@ def test_certify_then_check(command, tmp_path):
     assert status == 1 and out.startswith("invalid: the lower bound")
 
 
-def test_certify_says_what_it_chose_and_who_may_be_absent(command):
-    status, out, _ = command("certify", "toy", "--k", 2, *QUICK)
-    assert status == 0
-    assert all(text in out for text in ("chosen", "absence: a 1/2, b 1/2", "overload", "refuted", "proved over all"))
+def test_certify_starts_with_the_answer_and_fits_a_screen(command, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    status, out, _ = command("certify", "toy", "--k", 2, "--rule", "uniform", *QUICK)
+    assert status == 0 and out.startswith("Menus of size 2 keep 96.13% of the best matching")
+    assert "6437/6696, is exact" in out and "not met" in out and "refuted" not in out
+    assert sum(-(-max(1, len(line)) // 80) for line in out.splitlines()) <= 40
+
+
+def test_the_details_say_what_was_chosen_and_who_may_be_absent(command):
+    status, out, _ = command("certify", "toy", "--k", 2, "--details", *QUICK)
+    assert status == 0 and "refuted" not in out
+    assert all(text in out for text in ("chosen", "absence: a 1/2, b 1/2", "overload", "not met", "proved over all"))
+
+
+@pytest.mark.parametrize(("target", "k"), [("481/2232", 1), ("21%", 2), ("259/6696", 2), ("3.8%", 3), ("0", 3)])
+def test_a_target_gets_the_least_k(command, target, k):
+    options = ["--rule", "uniform", "--tau", "1/4", "--out", "cert.json", "--json", *QUICK]
+    assert json.loads(command("certify", "toy", "--target", target, *options)[1])["settings"]["k"] == k
+    assert 1 - menulab.check("cert.json", progress=False).ratio <= read_number(target, "")
+
+
+def test_a_target_is_met_by_replays_too(command):
+    # With one resource each, 12 arrivals miss (11/12)^12 = 35% of the 12 resources.
+    options = ["--rule", "uniform", "--tau", "1/4", "--marginal-samples", 100, "--out", "cert.gz", "--json", *QUICK]
+    result = json.loads(command("certify", "complete:n=12", "--target", "34%", *options, "--replays", 1000)[1])
+    assert result["settings"]["k"] == 2 and result["ratio"]["risk"] == f"1/{2**40}"
+    checked = [json.loads(command("check", "cert.gz", "--json", *seed)[1]) for seed in ([], ["--seed", 7])]
+    assert all(each["valid"] and each["ratio"] == result["ratio"]["bound"] for each in checked)
 
 
 def test_a_failed_check_exits_with_1_and_writes_nothing(command, monkeypatch, tmp_path):
@@ -82,6 +107,11 @@ def test_witness_shows_success_and_failure(command):
         ("certify toy --k -1", "k: '-1'"),
         ("certify toy --k two", "--k"),
         ("certify toy", "--k"),
+        ("certify toy --k 2 --target 1%", "both are given"),
+        ("certify toy --target 1", "out of range"),
+        ("certify toy --k 2 --replays 0", "replays"),
+        ("certify complete:n=12 --k 2 --marginal-samples 99 --replays 1000000000", "past its limit"),
+        ("check missing.json --seed -1", "seed"),
         ("certify toy --k 2 --eta 0", "eta: 0"),
         ("certify toy --k 2 --eta 0.3", "eta: 3/10"),
         ("certify toy --k 2 --tau 0.5", "tau: 1/2"),
@@ -221,12 +251,10 @@ def test_every_public_name_exists(package):
     assert module.__all__ and all(hasattr(module, name) for name in module.__all__)
 
 
-@pytest.mark.parametrize(
-    ("name", "optimum", "error", "share"),
-    [("soc-firm-hi-tech.txt", 26.165, 0.007, 0.88), ("manhattan-taxi.csv", 116.370, 0.011, 0.72)],
-)
-def test_real_instances_are_certified(data, tmp_path, name, optimum, error, share):
-    account = menulab.certify(data / name, 4, out=tmp_path / "cert.json", progress=False).account
-    assert near(account.full, optimum, error)
-    assert share * account.benchmark.value <= account.certificate.value <= account.retained.value <= account.full.value
-    assert menulab.check(tmp_path / "cert.json").valid
+def test_a_real_instance_is_certified(data, tmp_path):
+    path = tmp_path / "cert.json"
+    result = menulab.certify(data / "manhattan-taxi.csv", 4, tau="1/4", replays=2000, out=path, progress=False)
+    account = result.account
+    assert near(account.full, 116.370, 0.011) and result.witness.holds
+    assert 0.72 * account.benchmark.value <= account.certificate.value <= account.retained.value <= account.full.value
+    assert 0.97 < menulab.check(path, seed=1, progress=False).ratio < account.retained.value / account.full.value

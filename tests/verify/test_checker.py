@@ -20,13 +20,18 @@ STORED = Path(__file__).parents[1] / "stored"
 
 @pytest.fixture(scope="module")
 def whole(toy_run):
-    return certificate_document(toy_run.lp)
+    return certificate_document(toy_run.lp, toy_run.ratio)
 
 
 @pytest.fixture(scope="module", params=["varopt", "sim"])
-def sampled(request):
+def sampled_run(request):
     options = {"tau": "1/4", "rule": request.param, "samples": 100, "marginal_samples": 100, "progress": False}
-    return certificate_document(menulab.certify("complete:n=12", 3, benchmark="shuffled", **options).lp)
+    return menulab.certify("complete:n=12", 3, benchmark="shuffled", replays=200, **options)
+
+
+@pytest.fixture(scope="module", params=[1, 2], ids="version {}".format)
+def sampled(sampled_run, request):
+    return certificate_document(sampled_run.lp, sampled_run.ratio if request.param == 2 else None)
 
 
 def test_an_enumerated_certificate_proves_a_true_bound(toy_run, whole):
@@ -50,9 +55,23 @@ def test_copies_of_an_arrival_are_counted_as_a_multinomial():
     assert "repeats" in check_document(document).reason
 
 
-def test_a_sampled_certificate_says_what_it_does_not_prove(sampled):
-    result = check_document(sampled)
+def test_the_toys_ratio_is_exact(toy):
+    run = menulab.certify(toy, 2, rule="uniform", eta="1/4", tau="1/4", samples=100, progress=False)
+    result = check_document(certificate_document(run.lp))
+    assert result.ratio == run.ratio.bound == 1 - Fraction(259, 6696)
+    assert (result.scope, result.risk, run.ratio.risk) == ("all outcomes", 0, 0)
+
+
+def test_sampled_outcomes_without_replays_say_what_they_do_not_prove(sampled_run):
+    result = check_document(certificate_document(sampled_run.lp))
     assert result.valid and "proves nothing about E nu(H)" in result.reason
+    assert (result.scope, result.ratio, result.risk) == ("sampled outcomes", None, None)
+
+
+def test_a_replayed_claim_is_never_called_proved(sampled_run):
+    result = check_document(certificate_document(sampled_run.lp, sampled_run.ratio))
+    assert "except with probability 2^-40" in result.reason and "prove" not in result.reason
+    assert (result.scope, result.ratio, result.risk) == ("replayed", sampled_run.ratio.bound, Fraction(1, 2**40))
 
 
 def law(document, arrival="c"):
@@ -90,13 +109,26 @@ def match_twice(document):
     draw(document, "d")["match"] = draw(document, "e")["match"] = "v3"
 
 
+def shrink_full(document):
+    full = document["outcomes"][-1]["full"]
+    full.update(matches=[None] * len(full["matches"]), cover={"draws": [], "resources": []})
+
+
 TINY = Fraction(1, 10**40)
 TAMPERING = {
     "raised bound": (lambda d: add(d["claim"], "lower_bound", TINY), "lower bound is above"),
     "raised optimum": (lambda d: add(d["claim"], "retained", TINY), "not as claimed"),
     "bound as a float": (lambda d: d["claim"].update(lower_bound=1.0), "must be a fraction"),
     "bound with an exponent": (lambda d: d["claim"].update(lower_bound="1e-999999999"), "must be a fraction"),
-    "extra claim": (lambda d: d["claim"].update(ratio="1"), "exactly the keys"),
+    "extra claim": (lambda d: d["claim"].update(loss="0"), "exactly the keys"),
+    "ratio raised by a billionth": (lambda d: add(d["claim"], "ratio", Fraction(1, 10**9)), "above the exact one"),
+    "lowered optimum of G": (lambda d: add(d["claim"], "full", -TINY), r"nu\(G\) is 3.72"),
+    "risk beside a proof": (lambda d: d["claim"].update(risk="1/2"), "the risk 0"),
+    "ratio in version 1": (lambda d: d.update(version=1), "exactly the keys"),
+    "G passed off as smaller": (shrink_full, "cover of G misses"),
+    "G without its optimum": (lambda d: d["outcomes"][0].pop("full"), "exactly the keys"),
+    "short matching of G": (lambda d: d["outcomes"][-1]["full"]["matches"].pop(), "entry for each draw"),
+    "match outside G": (lambda d: d["outcomes"][-1]["full"]["matches"].__setitem__(0, "v3"), "neighbourhood"),
     "dropped outcome": (lambda d: d["outcomes"].pop(0), "missing"),
     "no outcomes": (lambda d: d["outcomes"].clear(), "missing"),
     "repeated outcome": (lambda d: d["outcomes"].append(d["outcomes"][5]), "repeats"),
@@ -129,7 +161,7 @@ TAMPERING = {
     "instance above 1": (lambda d: d["instance"]["arrivals"][3]["states"][0].update(probability="1"), "more than 1"),
     "repeated arrival": (lambda d: d["instance"]["arrivals"].append(d["instance"]["arrivals"][0]), "listed twice"),
     "count made to be expensive": (lambda d: d["instance"]["arrivals"][0].update(count=999_000), "bits"),
-    "unknown version": (lambda d: d.update(version=2), "version"),
+    "unknown version": (lambda d: d.update(version=3), "version"),
     "other format": (lambda d: d.update(format="menulab-instance"), "format"),
 }
 
@@ -146,6 +178,10 @@ def test_tampering_is_rejected(whole, kind):
     assert_rejected(whole, *TAMPERING[kind])
 
 
+def claim_all_outcomes(document):
+    document.update(version=1, claim={"scope": "all outcomes", "lower_bound": "0", "retained": "0"})
+
+
 def overweight(document):
     (entry,) = document["menus"]
     weights = entry.get("pivotal") or entry["simulated"]
@@ -156,7 +192,7 @@ def overweight(document):
     ("tamper", "message"),
     [
         *(TAMPERING[kind] for kind in ("raised bound", "dropped outcome", "repeated outcome")),
-        (lambda d: d["claim"].update(scope="all outcomes") or d["claim"].pop("samples"), "must list its menus"),
+        (claim_all_outcomes, "must list its menus"),
         (lambda d: d["claim"].update(scope="most outcomes"), "scope"),
         (lambda d: add(d["outcomes"][0], "probability", TINY), "share of the samples"),
         (lambda d: d["outcomes"][0]["draws"][0].update(menu=["v0", "v1", "v2", "v3"]), "cannot draw"),
@@ -181,6 +217,7 @@ def test_no_damage_crashes_the_checker_or_proves_a_false_bound(whole):
         parent[key] = rng.choice([None, True, -1, 0, 1.5, "", "1/0", "4", "v0", [], [[]], {}, {"x": []}])
         if check_document(document).valid:
             assert Fraction(document["claim"]["lower_bound"]) <= truth
+            assert Fraction(document["claim"]["ratio"]) <= truth / Fraction(93, 25)
         else:
             rejected += 1
     assert rejected > 270
@@ -198,9 +235,38 @@ def test_a_file_that_is_not_json_is_bad_input(tmp_path, content):
         check(tmp_path / "bad.json")
 
 
-@pytest.mark.parametrize("name", ["certificate-v1.json", "certificate-v1-sampled.json"])
-def test_a_stored_certificate_of_version_1_is_valid(name):
-    assert check(STORED / name).valid
+@pytest.mark.parametrize(
+    ("name", "scope", "risk"),
+    [
+        ("certificate-v1.json", "all outcomes", None),
+        ("certificate-v1-sampled.json", "sampled outcomes", None),
+        ("certificate-v2.json", "all outcomes", "0"),
+        ("certificate-v2-replayed.json.gz", "replayed", f"1/{2**40}"),
+    ],
+)
+def test_a_stored_certificate_is_valid(name, scope, risk):
+    result = check(STORED / name).to_json()
+    assert (result["valid"], result["scope"], result["risk"]) == (True, scope, risk)
+    assert (result["ratio"] is None) == (risk is None)
+
+
+def test_damaged_or_bloated_gzip_is_bad_input(tmp_path, monkeypatch):
+    packed = (STORED / "certificate-v2-replayed.json.gz").read_bytes()
+    for damaged in (packed[:-9], packed[:-8] + bytes(8), packed[:20] + bytes(40) + packed[60:]):
+        (tmp_path / "bad.gz").write_bytes(damaged)
+        with pytest.raises(InputError, match="gzip data is damaged"):
+            check(tmp_path / "bad.gz")
+    monkeypatch.setattr(checker, "MAX_BYTES", len(packed))
+    with pytest.raises(InputError, match="past the limit"):
+        check(STORED / "certificate-v2-replayed.json.gz")
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs a device that is always full")
+def test_a_full_disk_is_not_taken_for_an_invalid_certificate():
+    with open("/dev/full", "w") as full:
+        command = [sys.executable, "-I", "-S", checker.__file__, STORED / "certificate-v2.json"]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
 
 
 def test_the_checker_runs_on_the_standard_library_alone(whole, tmp_path):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from tests.reference import random_instance
 from witness import cap_crucial, respond, solve_witness, split_bands
 from witness.claims import judge
 from witness.matcher import exact
+from witness.prices import prices_at, scores_at
 from witness.response import Responder
 
 
@@ -22,7 +24,7 @@ def capped(marginals, eta="1/4"):
 @pytest.mark.parametrize("eta", [0.25, 0.1, 0.05])
 def test_the_toy_meets_both_claims(toy_marginals, eta):
     witness = solve_witness(capped(toy_marginals, eta))
-    assert witness.converged
+    assert witness.converged and witness.given_up == 0
     assert witness.value_claim.verdict == witness.load_claim.verdict == Verdict.SUPPORTED
     assert witness.worst_load.value <= 1 + eta**2
     assert (1 - eta) * 266 / 75 <= witness.value.value <= (1 + eta**2) * 266 / 75
@@ -45,6 +47,30 @@ def test_a_real_instance_meets_both_claims_against_a_fresh_q(data):
     assert witness.converged
     assert witness.capped.kind == "sampled"
     assert witness.worst_load.value <= 17 / 16
+
+
+def test_aiming_inside_meets_the_load_bound_that_the_plain_fixed_point_misses(data):
+    capping = capped(benchmark_marginals(menulab.load(data / "soc-firm-hi-tech.txt"), samples=50_000), "1/10")
+    plain, aimed = (solve_witness(capping, effort="1/100", aim_inside=each) for each in (False, True))
+    assert not plain.load_claim.verdict.holds and plain.given_up == 0
+    assert aimed.holds and not aimed.converged
+    assert 0 < aimed.given_up == pytest.approx(1 - aimed.value.value / plain.value.value, abs=0.02)
+    assert prices_at(capping, aimed.candidate) == pytest.approx(aimed.prices)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_listed_matchings_answer_prices_as_the_search_does(seed):
+    marginals = benchmark_marginals(random_instance(seed + 30))
+    responder = Responder(cap_crucial(split_bands(marginals, "1/10"), "1/4", cap=2 + seed), exact)
+    # Near the thresholds, and with ties that the perturbation must break.
+    jitter = np.random.default_rng(seed).choice([0, 1e-4, 1e-2], responder.layout.endpoints)
+    scores, design = scores_at(responder.capping, responder.even_prices + jitter), responder.design(100_000, 64)
+    listed, searched = (
+        design.estimate(measure, stream(seed), silent, "")
+        for measure in (partial(responder.response, scores), lambda b: responder.loads(responder.match(scores, b), b))
+    )
+    assert responder.is_listed and listed.mean.any()
+    assert (abs(listed.mean - searched.mean) <= 4.5 * np.hypot(listed.se, searched.se) + 1e-9).all()
 
 
 def test_picard_iteration_fails_and_says_so(toy_marginals):

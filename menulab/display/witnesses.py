@@ -1,0 +1,112 @@
+"""What `witness` shows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from rich.text import Text
+
+from arrivals.marginals import Marginals
+from bounds.quantity import Sampled
+from bounds.rational import short_text, size_text
+from bounds.verdict import Verdict
+from menulab.display.local import locality, matcher_settings
+from menulab.display.parts import QUANTITY_HEADERS, Part, benchmark_line, findings, line, quantity_rows, table
+from menulab.witnessing import WitnessReport
+from witness.claims import RISK
+from witness.crucial import Witness
+from witness.prices import relative
+from witness.response import Responder
+
+MOST_ROWS = 12
+# A hypothesis that fails at one run's numbers says nothing against the theorem.
+STANDING = {
+    Verdict.PROVED: "met",
+    Verdict.SUPPORTED: "supported",
+    Verdict.REFUTED: "not met",
+    Verdict.UNDECIDED: "undecided",
+}
+
+
+def instance_lines(marginals: Marginals) -> Iterator[Text]:
+    instance, total = marginals.instance, marginals.total
+    yield line(instance.headline, "bold")
+    if absent := [f"{each.name} {short_text(each.absence)}" for each in instance.arrivals if each.absence]:
+        more = f", and {len(absent) - 5:,} more" if len(absent) > 5 else ""
+        yield line(f"Chance of absence: {', '.join(absent[:5])}{more}")
+    yield benchmark_line(marginals.benchmark, total.samples if isinstance(total, Sampled) else None)
+
+
+def matcher_lines(witness: Witness) -> Iterator[Part]:
+    if parameters := Responder(witness.capping, witness.matcher).local_parameters:
+        yield from matcher_settings(parameters)
+
+
+def search_lines(witness: Witness) -> Iterator[Text]:
+    numbers = f"residual {witness.residual:.2g}, tolerance {witness.tolerance:.2g}"
+    if witness.aims is not None and witness.holds and not witness.converged:
+        yield line(f"Witness: {witness.status}, short of the fixed point ({numbers})")
+    else:
+        state = "converged" if witness.converged else "NOT converged"
+        yield line(f"Witness: {state} ({numbers}): {witness.status}", "" if witness.converged else "yellow")
+    if witness.aims is not None:
+        yield line(f"To stay inside the load bound it gave up {witness.given_up:.1%} of Q; the lemma allows η Q.")
+
+
+def claims_line(witness: Witness) -> Text:
+    if witness.holds:
+        how = f"on fresh samples, at {1 - RISK:.0%} confidence" if witness.samples else "by being empty"
+        return line(f"The witness meets both claims of its lemma, {how}.")
+    value, load = witness.value_claim.verdict, witness.load_claim.verdict
+    return line(f"The witness's value claim is {STANDING[value]}, and its load claim {STANDING[load]}.", "yellow")
+
+
+def bare_witness(witness: Witness) -> Iterator[Part]:
+    return witness_report(WitnessReport(witness, None))
+
+
+def witness_report(report: WitnessReport) -> Iterator[Part]:
+    witness, qp = report.witness, report.qp
+    capping, bands = witness.capping, witness.capping.bands
+    yield from (claims_line(witness), Text())
+    yield from instance_lines(bands.marginals)
+    yield line(
+        f"η = {short_text(capping.eta)}, τ = {short_text(bands.tau)}, D = {size_text(capping.cap)}; "
+        f"{bands.crucial.sum():,} crucial state-edges"
+    )
+    yield from matcher_lines(witness)
+    yield from search_lines(witness)
+    quantities = {"Q": witness.capped, "E|M_C|": witness.value, "largest y/q": witness.worst_load}
+    title = f"Value and load, on {witness.samples:,} fresh samples" if witness.samples else "Value and load"
+    yield from table(title, QUANTITY_HEADERS, quantity_rows(quantities))
+    local_claim = (report.locality.claim,) if report.locality else ()
+    yield from findings("Claims", (witness.value_claim, witness.load_claim, *local_claim))
+    if report.locality:
+        yield from locality(report.locality)
+    if witness.trace:
+        yield from _endpoints(report)
+        shown = witness.trace[-MOST_ROWS:]
+        rows = (
+            (f"{p.samples:,}", f"{p.perturbation:.4f}", f"{p.residual:.5f}", f"{p.worst_load:.5f}", f"{p.value:.4f}")
+            for p in shown
+        )
+        title = f"Trace, from the solver's own samples (the last {len(shown)} of {len(witness.trace)} points)"
+        yield from table(title, (">samples", ">ϖ", ">residual", ">largest y/q", ">E|M|"), rows)
+    if qp:
+        yield from (Text(), line("Cross-check by QP", "bold"))
+        yield line(f"The largest Φ is in {qp.optimum} (enclosed). The witness has Φ = {qp.objective} (sampled).")
+        verdict = "They agree" if qp.agrees else "They DISAGREE"
+        yield line(f"{verdict}: a fixed point may fall short by {qp.allowance:.4f}.", "" if qp.agrees else "red")
+
+
+def _endpoints(report: WitnessReport) -> Iterator[Part]:
+    witness, qp = report.witness, report.qp
+    names, loads = witness.capping.bands.marginals.instance.endpoints, witness.capping.loads
+    ratio, error = relative(witness.capping, witness.loads), relative(witness.capping, witness.loads_se)
+    active = [int(index) for index in np.argsort(-ratio, kind="stable") if loads[index] > 0]
+    rows = [
+        [names[u], f"{loads[u]:.4f}", str(Sampled(ratio[u], error[u], witness.samples)), f"{witness.prices[u]:.4f}"]
+        + ([f"{qp.prices[u]:.4f}"] if qp else [])
+        for u in active[:MOST_ROWS]
+    ]
+    title = f"Endpoints, fullest first ({len(rows)} of {len(active):,}; y/q against the fitted q)"
+    return table(title, ["endpoint", ">q", ">y/q", ">price"] + ([">QP price"] if qp else []), rows)
