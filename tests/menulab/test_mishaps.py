@@ -151,3 +151,22 @@ def test_help_errors_and_tables_are_readable_under_cp1252(monkeypatch):
     *before, header, row = stream.buffer.getvalue().decode("cp1252").splitlines()
     assert "accuracy eta" in "".join(before) and "epsilon>=1" in before[-1]
     assert "eta <= Lambda" in row and header.index("second") == row.index("cell")
+
+
+def test_a_users_files_do_not_hide_our_packages(tmp_path):
+    for name in ("arrivals", "bounds", "lca"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('the file of the user ran')")
+    (tmp_path / "witness").mkdir()
+    done = python("-m", "menulab", "--version", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    script = "import importlib.util as u, menulab; print(*(u.find_spec(name).origin for name in {}), sep='\\n')"
+    (tmp_path / "verify.py").write_text(script.format(PACKAGES))
+    done = python("verify.py", cwd=tmp_path)
+    assert done.stdout.splitlines() == [str(ROOT / name / "__init__.py") for name in PACKAGES]
+    assert done.stderr.count("too, which `import") == 3
+
+
+def test_a_users_module_that_is_already_imported_is_named(tmp_path):
+    (tmp_path / "bounds.py").touch()
+    last = python("-c", "import bounds, menulab", cwd=tmp_path).stderr.splitlines()[-1]
+    assert "bounds.py: menulab has a package called bounds" in last and "rename yours" in last
