@@ -1,59 +1,83 @@
-"""Time and peak memory of whole commands, as ratios to their targets: python -m benchmarks.commands DATA"""
+"""`certify`, the checker and `witness` as whole commands: python -m benchmarks.commands DATA
+
+The toy's witness is timed beside the first release, which is taken from the repository's history.
+"""
 
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-MEMORY_TARGET = 2 * 10**9
-
-
-def run(arguments: list[str], cache: str) -> tuple[dict[str, Any], float, int]:
-    """The command's result, its seconds and its peak bytes."""
-    command, start = [sys.executable, "-m", "menulab", *arguments, "--json"], time.perf_counter()
-    environment = {**os.environ, "NUMBA_CACHE_DIR": cache}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=environment) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, _, usage = os.wait4(process.pid, 0)
-    return json.loads(output), time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+ROOT = Path(__file__).parents[1]
+FIRST_RELEASE = "47d4a2d"
+FILES = ("soc-firm-hi-tech.txt", "gent113.mtx", "manhattan-taxi.csv", "socfb-Caltech36.txt", "bio-CE-GN.txt")
+MENULAB = ("-m", "menulab")
 
 
-def outcome(result: dict[str, Any]) -> str:
-    if "converged" in result:
-        return f"converged {result['converged']}, largest y/q {result['worst_load']['value']:.4f}"
-    z, y, retained = (result[key]["value"] for key in ("benchmark", "certificate", "retained"))
+class Timed(NamedTuple):
+    result: dict[str, Any]
+    seconds: float
+    megabytes: float
+
+    def against(self, seconds: int) -> str:
+        return f"{self.seconds:.0f} s ({self.seconds / seconds:.2f} of {seconds} s), {self.megabytes:.0f} MB"
+
+
+def run(*arguments: object, code: Path = ROOT) -> Timed:
+    command, start = [sys.executable, *map(str, arguments), "--json"], time.perf_counter()
+    # Both releases may keep their bytecode, as they do for a user.
+    environment = {**os.environ, "PYTHONPATH": str(code), "PYTHONDONTWRITEBYTECODE": ""}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=code, env=environment) as job:
+        assert job.stdout is not None
+        output = job.stdout.read()
+        _, _, usage = os.wait4(job.pid, 0)
+    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return Timed(json.loads(output), time.perf_counter() - start, peak / 10**6)
+
+
+def claims(result: dict[str, Any]) -> str:
+    found = {each["id"]: each["verdict"] for each in result.get("hypotheses") or result["claims"]}
+    given_up = result.get("witness", result)["given_up"]
+    return f"value {found['lem:witness(a)']}, load {found['lem:witness(b)']}, {given_up:.1%} of Q given up"
+
+
+def toy_beside_the_first_release(folder: Path) -> str:
+    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, check=True, capture_output=True).stdout
+    subprocess.run(["tar", "-x"], input=archive, cwd=folder, check=True)
+    rounds = [[run(*MENULAB, "witness", "toy", "--eta", "1/20", code=c) for c in (folder, ROOT)] for _ in range(4)]
+    assert all(each.result["converged"] for pair in rounds for each in pair)
+    # The first round compiles.
+    then, now = (statistics.median(pair[side].seconds for pair in rounds[1:]) for side in (0, 1))
+    return f"witness toy --eta 1/20: {now:.1f} s, which is {now / then:.2f} of the {then:.1f} s at {FIRST_RELEASE}"
+
+
+def certificate(source: Path, out: Path) -> str:
+    made = run(*MENULAB, "certify", source, "--k", 4, "--out", out)
+    checked, result = run("-I", "-S", ROOT / "verify" / "checker.py", out), made.result
+    sampled = result["retained"]["value"] / result["full"]["value"]
     return (
-        f"τ {result['settings']['tau']}, Z {z:.2f} ± {result['benchmark'].get('se', 0):.3f}, E|Y|/Z {y / z:.3f}, "
-        f"E ν(H)/Z {retained / z:.3f}, checks passed {result['checks']['passed']}"
+        f"certify {source.name}: ratio {float(Fraction(result['ratio']['bound'])):.6f} against {sampled:.5f} sampled, "
+        f"{result['ratio']['replays']:,} replays, {made.against(90)}, file {out.stat().st_size / 10**6:.2f} MB\n"
+        f"  τ {result['settings']['tau']}, E|Y| {result['certificate']['value'] / result['full']['value']:.1%}, "
+        f"{claims(result)}\n  the checker says valid {checked.result['valid']} in {checked.against(60)}"
     )
 
 
 def main(data: Path) -> None:
-    firm, taxi, caltech = (str(data / n) for n in ("soc-firm-hi-tech.txt", "manhattan-taxi.csv", "socfb-Caltech36.txt"))
-    jobs = [
-        *(
-            (["certify", name, "--k", "4"], limit)
-            for name, limit in ((taxi, 30), (taxi, 30), (firm, 30), (caltech, 180))
-        ),
-        *((["witness", "toy", "--eta", eta], 20) for eta in ("1/4", "1/10", "1/20")),
-        (["witness", firm, "--eta", "1/4"], 60),
-        (["witness", firm, "--eta", "1/10"], 180),
-    ]
-    print("The first run compiles the kernels.")
-    with tempfile.TemporaryDirectory() as cache:
-        for arguments, limit in jobs:
-            result, seconds, peak = run(arguments, cache)
-            print(
-                f"{' '.join(arguments).replace(f'{data}/', '')}: {seconds:.0f} s ({seconds / limit:.2f} of {limit} s), "
-                f"{peak / 10**6:.0f} MB ({peak / MEMORY_TARGET:.2f} of 2 GB); {outcome(result)}",
-                flush=True,
-            )
+    with tempfile.TemporaryDirectory() as folder:
+        print(toy_beside_the_first_release(Path(folder)), flush=True)
+        for name in FILES:
+            print(certificate(data / name, Path(folder) / "certificate.json"), flush=True)
+    for name in FILES:
+        found = run(*MENULAB, "witness", data / name)
+        print(f"witness {name}: {claims(found.result)}, {found.against(300)}", flush=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]).resolve())

@@ -272,7 +272,8 @@ def check_outcomes(outcomes: Any, claim: Any, model: Model, rule: dict[Name, Law
                 best = matching_number(edges, typed(matches, list, "the matching of G"), cover, "G")
         except Rejected as error:
             raise Rejected(f"outcome {index}: {error}") from None
-        sums = [total([so_far, chance * each]) for so_far, each in zip(sums, (1, weight, kept, best), strict=True)]
+        terms = (chance, chance * weight, chance * kept, chance * best)
+        sums = [total(pair) for pair in zip(sums, terms, strict=True)]
     need(sums[0] == 1, "the outcomes' probabilities do not sum to 1, so an outcome is missing or added")
     bound = fraction(claim["lower_bound"], "the lower bound")
     need(bound <= sums[1], f"the lower bound is above the mean of |Y|, {float(sums[1]):.9f}")
@@ -343,7 +344,7 @@ def grow(
     partner = {row: to for to, row in owner.items()}
     free, unseen, steps = set(resources.difference(owner)), set(resources), 0
     for root in [row for row in range(len(edges)) if row not in partner]:
-        queue, reached_from = [root], {}
+        queue, reached_from = [root], dict[int, int]()
         for row in queue:
             steps += 8 + len(edges[row]) // 4
             if not free.isdisjoint(edges[row]):

@@ -91,7 +91,7 @@ def _maximal_matchings(rows: list[list[int]]) -> list[int]:
 
 def listed_cost(listing: Listing, cases: Cases) -> int:
     """The work of one sample, in the units of `Layout.sample_cost`."""
-    return 1 + round(cases.probabilities @ (np.diff(listing.edge_start) + np.diff(listing.matching_start)) / 5)
+    return 1 + round(float(cases.probabilities @ (np.diff(listing.edge_start) + np.diff(listing.matching_start))) / 5)
 
 
 def edge_loads(listing: Listing, batch: Batch, scores: Floats, least_score: float, width: float) -> Floats:

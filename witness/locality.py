@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 
 from bounds.constants import derive_constants
-from bounds.descent import k_for_gamma
+from bounds.recursion import k_for_gamma
 from bounds.huge import Huge
 from bounds.quantity import Sampled
 from bounds.rational import power_text, read_whole, size_text

@@ -253,7 +253,9 @@ def test_every_public_name_exists(package):
 
 def test_a_real_instance_is_certified(data, tmp_path):
     path = tmp_path / "cert.json"
-    result = menulab.certify(data / "manhattan-taxi.csv", 4, tau="1/4", replays=2000, out=path, progress=False)
+    result = menulab.certify(
+        data / "manhattan-taxi.csv", 4, tau="1/4", effort="1/8", replays=2000, out=path, progress=False
+    )
     account = result.account
     assert near(account.full, 116.370, 0.011) and result.witness.holds
     assert 0.72 * account.benchmark.value <= account.certificate.value <= account.retained.value <= account.full.value

@@ -23,7 +23,9 @@ def test_the_all_light_case_has_its_closed_form():
     degree = np.arange(65)
     expected = 64 * stats.binom.pmf(degree, 64, 1 / 4) @ np.minimum(1, degree / (16 * 1.1**2))
     assert expected == pytest.approx(51.81, abs=0.005)
-    run = menulab.certify("complete:n=64", 16, tau="1/4", rule="uniform", marginal_samples=100, progress=False)
+    run = menulab.certify(
+        "complete:n=64", 16, tau="1/4", rule="uniform", marginal_samples=100, replays=1, progress=False
+    )
     assert near(run.account.certificate, expected)
     assert run.account.certificate.se < 0.01
     assert near(losses(run.account)["fitting"], 64 - 64 / 1.1)
@@ -107,7 +109,7 @@ def test_a_plan_changed_by_hand_is_accounted_as_it_is(mixed):
 def test_the_losses_add_up_and_the_values_are_ordered(seed, benchmark):
     options = {"tau": "1/4", "tau_light": "1/6", "cap": 2, "effort": "1/1000", "marginal_samples": 5000}
     instance = random_instance(seed, most_arrivals=4, most_count=2)
-    run = menulab.certify(instance, 2, benchmark=benchmark, samples=5000, progress=False, **options)
+    run = menulab.certify(instance, 2, benchmark=benchmark, samples=5000, replays=1, progress=False, **options)
     account = run.account
     assert run.passed
     assert list(losses(account)) == STEPS

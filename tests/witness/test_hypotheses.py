@@ -4,7 +4,7 @@ import menulab
 
 
 def verdicts(source="toy", k=2, **options):
-    options = {"eta": "1/4", "tau": "1/4", "effort": "1/1000", "samples": 2000, **options}
+    options = {"eta": "1/4", "tau": "1/4", "effort": "1/1000", "samples": 2000, "replays": 1, **options}
     return {each.id: each.verdict for each in menulab.certify(source, k, progress=False, **options).hypotheses}
 
 

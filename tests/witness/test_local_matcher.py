@@ -127,7 +127,7 @@ def test_certify_runs_with_it_on_real_data(data, monkeypatch):
     monkeypatch.setattr("witness.realization.MOST_SAMPLED", 10)
     monkeypatch.setattr("witness.locality.MOST_CELLS", 0)
     path = data / "soc-firm-hi-tech.txt"
-    cheap = {"rule": "top", "effort": "1/200", "samples": 500, "progress": False}
+    cheap = {"rule": "top", "effort": "1/200", "samples": 500, "replays": 1, "progress": False}
     result = menulab.certify(path, 4, eta="1/4", tau="1/4", matcher="local", **cheap)
     verdicts = {finding.id: finding.verdict for finding in result.hypotheses}
     assert result.passed and verdicts["lem:witness(c)"] is Verdict.SUPPORTED and result.locality.passed
