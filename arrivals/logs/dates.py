@@ -17,11 +17,15 @@ _MONTHS = "january february march april may june july august september october n
 _MONTH_NUMBERS = {name[:end]: number for number, name in enumerate(_MONTHS.split(), 1) for end in range(3, 10)}
 _FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|t")
 _CLOCK = re.compile(
-    r"(?:(?<=\d{4}):|(?<![\d:])(?=\d\d?:|\d\d? ?[ap]\.?m\b)|(?<=\d[ t])(?=\d\d?\.\d\d(?:\.\d\d)?(?![.\d])))"
+    # It starts after a web server's `2019:`, at `9:` or `9 am`, or at a `9.30` that follows a date.
+    r"(?:(?<=\d{4}):|(?<![\d:+-])(?=\d\d?:|\d\d? ?[ap]\.?m\b)|(?<=\d[ t])(?=\d\d?\.\d\d(?:\.\d\d)?(?![.\d])))"
+    # Hour, minute, second, fraction, am or pm.
     r"(\d\d?)(?:[:.](\d\d))?(?:[:.](\d\d)(?:[.,](\d+))?)? ?(?:([ap])\.?m\b\.?)?"
+    # A zone's name, an offset, and the zone once more as Go, Java and JavaScript add it.
     r" ?([a-z]+)? ?(?:([+-])(\d\d?):?(\d\d)?(?![\d/.-]))?(?: utc\b| ?\[[\w/+-]+\]| \([a-z ]+\))?",
     re.ASCII,
 )
+_ISO_START = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:|T\d\dZ?$)")
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d)(\d\d)?(?=$|[.z+-]))?(?!\d)", re.ASCII)
 
 
@@ -48,7 +52,7 @@ def stamp_of(moment: datetime) -> Stamp:
 
 def iso_stamp(text: str) -> Stamp | None:
     """The quick way, for the spelling that most logs have."""
-    if text[4:5] != "-" or text[13:14] != ":":
+    if not _ISO_START.match(text):
         return None
     try:
         return stamp_of(datetime.fromisoformat(text))

@@ -44,10 +44,13 @@ def load_policy(path: str | os.PathLike[str]) -> Policy:
 
     Examples
     --------
-    >>> import numpy as np
-    >>> policy = load_policy("policy.json")  # doctest: +SKIP
-    >>> policy.menu(["ann", "bob", "eve"], np.random.default_rng(0))  # doctest: +SKIP
-    ['ann', 'eve']
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "policy.json")
+    ...     _ = path.write_text('{"format": "menulab-policy", "version": 1, "k": 1, "weights": {"ann": 3, "bob": 1}}')
+    ...     policy = load_policy(path)
+    >>> policy.inclusion(["ann", "bob"])
+    {'ann': 0.75, 'bob': 0.25}
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"policy: a {type(path).__name__} is no path; give the file that fit wrote")

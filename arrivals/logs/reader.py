@@ -85,10 +85,10 @@ def read_log(source: LogSource, options: LogOptions, progress: Progress = silent
     time_reader = TimeReader(options.dates, options.timezone)
     roles = ("time", "request", "resource", "batch", "resources")
     table = open_table(source, roles, columns=options.columns, header=options.header, progress=progress)
-    # A column of `resources` holds lists. One of `resource` may, too.
-    lists = table.found.pop("resources", None)
-    if are_lists := lists is not None and "resource" not in table.found:
-        table.found["resource"] = lists
+    # A column `resources` holds lists, and one that the user named as `resource` does not. Otherwise the cells decide.
+    are_lists = False if "resource" in read_options(source, None, options.columns).by_role(roles) else None
+    if (lists := table.found.pop("resources", None)) is not None and "resource" not in table.found:
+        table.found["resource"], are_lists = lists, True
     table.require(["request", "resource"])
     span = _choose_cut(table, options)
     rows = _read_rows(table)
@@ -100,8 +100,7 @@ def read_log(source: LogSource, options: LogOptions, progress: Progress = silent
     if len(cut.labels) < 2:
         remedy = f"give a span shorter than {span.text} with --batch, or a longer log" if span else "give a longer log"
         raise InputError(f"{table.name}: all requests are in a single batch, and at least two are needed; {remedy}")
-    is_named = "resource" in read_options(source, None, options.columns).by_role(roles)
-    return _assemble(rows, _edges(rows, True if are_lists else False if is_named else None), times, cut, span)
+    return _assemble(rows, _edges(rows, are_lists), times, cut, span)
 
 
 def _choose_cut(table: ColumnTable, options: LogOptions) -> Span | None:
@@ -123,8 +122,7 @@ def _choose_cut(table: ColumnTable, options: LogOptions) -> Span | None:
         return span
     if given.strip().lower() not in [cell.lower() for cell in table.header.cells if cell]:
         raise InputError(f"batch: {quoted(given)} is no span and no column; give one like 30s, 5min, 2h, 1d or 1w")
-    column = column_index(given.strip(), table.header.cells, len(table.header.cells), place)
-    table.found["batch"] = column
+    table.found["batch"] = column_index(given.strip(), table.header.cells, len(table.header.cells), place)
     return None
 
 

@@ -35,7 +35,7 @@ _MONDAY = 4 * DAY
 _EXCEL_EPOCH = -25_569 * DAY
 _NO_ZONE = np.iinfo(np.int64).min
 _FIRST, _LAST = (dates.stamp_of(datetime(year, 1, 1)).clock for year in (2, 9999))
-_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d{4}|\d{6})?", re.ASCII)
 
 

@@ -45,13 +45,32 @@ def read(tmp_path):
 
 @pytest.mark.parametrize(
     "pattern",
-    """%Y-%m-%d %H:%M:%S|%Y-%m-%dT%H:%M:%S.%fZ|%Y-%m-%d %H:%M:%S UTC|%Y-%m-%d %I:%M:%S %p|%Y/%m/%d %H:%M|%Y%m%dT%H%M%SZ
-    |%Y%m%d%H%M%S|%d/%m/%Y %H:%M|%m/%d/%y %I:%M%p|%d.%m.%Y, %H:%M:%S,000|%d.%m.%Y %H.%M.%S|%d-%b-%y %H:%M|%d %B %Y %H:%M
-    |%A, %B %d, %Y at %I:%M %p|%a, %d %b %Y %H:%M:%S GMT|%a %b %d %H:%M:%S %Y|%a %b %d %H:%M:%S UTC %Y
-    |%d/%b/%Y:%H:%M:%S +0000|%Y-%m-%d %H:%M:%S +0000 UTC|%Y-%m-%d %H.%M|%d.%m.%y %H:%M""".split("|"),
+    [
+        "%Y-%m-%d %H:%M:%S",
+        "%Y-%m-%dT%H:%M:%S.%fZ",
+        "%Y-%m-%d %H:%M:%S UTC",
+        "%Y-%m-%d %I:%M:%S %p",
+        "%Y/%m/%d %H:%M",
+        "%Y%m%dT%H%M%SZ",
+        "%Y%m%d%H%M%S",
+        "%d/%m/%Y %H:%M",
+        "%m/%d/%y %I:%M%p",
+        "%d.%m.%Y, %H:%M:%S,000",
+        "%d.%m.%Y %H.%M.%S",
+        "%d-%b-%y %H:%M",
+        "%d %B %Y %H:%M",
+        "%A, %B %d, %Y at %I:%M %p",
+        "%a, %d %b %Y %H:%M:%S GMT",
+        "%a %b %d %H:%M:%S %Y",
+        "%a %b %d %H:%M:%S UTC %Y",
+        "%d/%b/%Y:%H:%M:%S +0000",
+        "%Y-%m-%d %H:%M:%S +0000 UTC",
+        "%Y-%m-%d %H.%M",
+        "%d.%m.%y %H:%M",
+    ],
 )
 def test_usual_spellings(pattern):
-    assert moments(times([each.strftime(pattern.strip()) for each in MOMENTS]).instant) == MOMENTS
+    assert moments(times([each.strftime(pattern) for each in MOMENTS]).instant) == MOMENTS
 
 
 @pytest.mark.parametrize("scale", [1, 10**3, 10**6, 10**9])
@@ -81,6 +100,7 @@ def test_what_is_not_clear_is_refused_until_an_option_settles_it(texts, dates, f
     [
         *(["2019-03-01 09:00", each] for each in ("soon", "2019-02-30 09:00", "2019-03-01 25:00", "17", "09:30")),
         *(["2019-03-01 09:00", each] for each in ("2019-03-01 09:00 IST", "2019-03-01 09:00Z", "2019-03-01 13:00 pm")),
+        ["2019-03-01", "2019-03-01-05:00"],
         ["13/01/2024", "01/13/2024"],
         ["1551398400", "soon"],
         ["1551398400", "1e999"],
