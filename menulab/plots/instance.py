@@ -1,42 +1,63 @@
 """An instance, with its state-edges by band."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from arrivals.instance import layout_of
 from bounds.rational import short_text
-from menulab.certification import Certification
-from menulab.plots.bipartite import Columns, Pen
-from menulab.plots.style import BLUE, ORANGE, VERMILION, axes_for
-from menulab.witnessing import WitnessReport
+from menulab.plots.bipartite import Columns
+from menulab.plots.outcome import BETWEEN, CRUCIAL, LIGHT
+from menulab.plots.style import INK, axes_for, heading, legend_below
+from menulab.staging import MOST_EDGES, MOST_RESOURCES, rounded, state_name
 from witness.bands import Bands
 
-MOST_NAMED = 20
-PENS = {"light": Pen(ORANGE, 1.3, "--"), "intermediate": Pen(VERMILION, 1.8, ":"), "crucial": Pen(BLUE, 2)}
+if TYPE_CHECKING:
+    from menulab.certification import Certification
+    from menulab.witnessing import WitnessReport
+
+PENS = {"crucial": CRUCIAL, "intermediate": BETWEEN, "light": LIGHT}
+MOST_POINTS = 2000
 
 
-def bands(result: Bands | Certification | WitnessReport, ax: Axes | None = None) -> Axes:
-    """The state-edges by band: as a graph if the names fit, and otherwise as a matrix of states and resources."""
+def bands(result: "Bands | Certification | WitnessReport", ax: Axes | None = None) -> Axes:
+    """Draw the marginal z and the band of each state-edge: on the graph if it is small, and otherwise sorted by z.
+
+    Parameters
+    ----------
+    result
+        The result of `certify`, `find_witness` or `split_bands`.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+    """
     split = result if isinstance(result, Bands) else result.witness.capping.bands
     instance, layout = split.marginals.instance, layout_of(split.marginals.instance)
-    ax = axes_for(ax, 5.2, 4.2)
-    ax.set_title(f"State-edges by band: τ = {short_text(split.tau)}, τ⁻ = {short_text(split.tau_light)}", fontsize=11)
+    ax, z = axes_for(ax, 4.8, 4.2), np.array(split.marginals.z, float)
+    known = f"z: how often the benchmark uses an edge ({split.marginals.total.kind})"
+    heading(ax, f"All possible edges: crucial from z = {short_text(split.tau)}", known)
     members = {band: np.flatnonzero(getattr(split, band)) for band in PENS}
     labels = {band: f"{band} ({len(edges):,})" for band, edges in members.items()}
-    if max(layout.states, layout.resources) <= MOST_NAMED:
-        columns = Columns(ax, instance.endpoints[: layout.states], instance.resources)
+    if max(layout.states, layout.resources) <= MOST_RESOURCES and layout.edges <= MOST_EDGES:
+        columns = Columns(ax, [state_name(instance, state) for state in range(layout.states)], instance.resources)
         for band, edges in members.items():
             for edge in edges:
-                columns.edge(layout.edge_state[edge], layout.edge_resource[edge], PENS[band], labels[band])
-        columns.legend()
-        return ax
-    size = float(np.clip(260 / max(layout.states, layout.resources), 0.9, 7))
-    for (band, edges), marker in zip(members.items(), "o^s", strict=True):
-        style = {"color": PENS[band].colour, "markersize": size, "markeredgewidth": 0, "rasterized": True}
-        ax.plot(layout.edge_resource[edges] + 1, layout.edge_state[edges] + 1, marker, label=labels[band], **style)  # type: ignore[arg-type]
-    ax.set(xlabel="resource, by its place in the instance", ylabel="state, by its place in the instance")
-    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    ax.invert_yaxis()
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3, frameon=False, fontsize=8, markerscale=6 / size)
-    return ax
+                ends = layout.edge_state[edge], layout.edge_resource[edge]
+                columns.edge(*ends, PENS[band], labels[band], rounded(z[edge]))
+        return columns.legend()
+    before = 0
+    for (band, edges), marker in zip(members.items(), "s^o", strict=True):
+        if len(edges):
+            ranks = np.unique(np.linspace(0, len(edges) - 1, MOST_POINTS).round().astype(int))
+            falling = np.sort(z[edges])[::-1][ranks]
+            ax.plot(before + 1 + ranks, falling, marker, color=PENS[band].colour, markersize=3, label=labels[band])
+        before += len(edges)
+    ax.axhline(float(split.tau), color=INK, ls=":", lw=1, label="the threshold τ")
+    ax.set(xlabel="edges, from the most used to the least", ylabel="z", ylim=(-0.02, 1.02))
+    ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    return legend_below(ax, 2)

@@ -1,151 +1,197 @@
 """One realization, stage by stage."""
 
-import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
 from matplotlib.axes import Axes
 
-from bounds.rational import size_text
+from bounds.rational import short_text, size_text
 from bounds.runtime.errors import InputError, look_up
-from menulab.certification import Certification
 from menulab.plots.bipartite import Columns, Pen
-from menulab.plots.style import BLUE, GREEN, INK, ORANGE, VERMILION, axes_for
-from witness.stages import StagedEdge, stage_edges
+from menulab.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, axes_for, heading
+from menulab.staging import Staging, finely, rounded
+from witness.stages import StagedEdge
 
-MOST_ARRIVALS, MOST_RESOURCES = 8, 12
-FAINT, CRUCIAL, REMOVED = Pen("#DDDDDD", 0.8), Pen(BLUE, 1.5), Pen(VERMILION, 1.3, ":")
+if TYPE_CHECKING:
+    from menulab.certification import Certification
 
-Mark = tuple[Pen, str] | None
+PLAIN, FAINT, REMOVED = Pen(INK, 1), Pen("#DDDDDD", 0.8), Pen(VERMILION, 1.5, ":")
+CRUCIAL, BETWEEN, LIGHT, MATCHED = Pen(BLUE, 1.5), Pen(PURPLE, 1.5, "-."), Pen(ORANGE, 1.6, "--"), Pen(BLUE, 3.2)
+PANEL_WIDTH, LONGEST_NAME = 4.0, 16
+
+# A pen, its meaning and a label; or None for an edge that plays no part.
+Mark = tuple[Pen, str, str] | None
 
 
-def _scored(edge: StagedEdge) -> Mark:
-    if edge.passes:
-        return CRUCIAL, "g ≥ Θ"
-    return (REMOVED, "g < Θ") if edge.crucial and not edge.cut else None
+def _banded(_: Staging, edge: StagedEdge) -> Mark:
+    if edge.crucial:
+        return CRUCIAL, "crucial", rounded(edge.z)
+    return (LIGHT, "light", rounded(edge.z)) if edge.light else (BETWEEN, "in between", rounded(edge.z))
 
 
-def _capped(edge: StagedEdge) -> Mark:
+def _capped(_: Staging, edge: StagedEdge) -> Mark:
     if edge.cut:
-        return REMOVED, "cut off"
-    return (CRUCIAL, "kept") if edge.crucial else None
+        return REMOVED, "cut", ""
+    return (CRUCIAL, "crucial, stays", "") if edge.crucial else None
 
 
-def _in_y(edge: StagedEdge) -> Mark:
-    if not edge.in_witness:
-        return (Pen(ORANGE, 1 + 2.5 * edge.y, "--"), "Ŷ") if edge.y else None
-    return (Pen(BLUE, 3), "M_C ∩ H") if edge.in_menu else (REMOVED, "missed")
+def _scored(_: Staging, edge: StagedEdge) -> Mark:
+    label = "" if edge.score is None else finely(edge.score)
+    if edge.dropped:
+        return REMOVED, "too low: dropped", label
+    return (CRUCIAL, "stays", label) if edge.passes else None
+
+
+def _matched(_: Staging, edge: StagedEdge) -> Mark:
+    if edge.in_witness:
+        return MATCHED, "in the witness", ""
+    return (Pen(BLUE, 0.8), "passed over", "") if edge.passes else None
+
+
+def _kept(_: Staging, edge: StagedEdge) -> Mark:
+    label = f"{100 * edge.inclusion:.2g}%".replace("1e+02", "> 99") if 0 < edge.inclusion < 1 else ""
+    if edge.missed:
+        return REMOVED, "witness edge missed", label
+    return (Pen(GREEN, 2), "in a menu", label) if edge.in_menu else (Pen(GREY, 0.9, "--"), "left out", label)
+
+
+def _weighted(_: Staging, edge: StagedEdge) -> Mark:
+    if edge.weight:
+        return Pen(ORANGE, 2.4, "--"), "light, both ends free", rounded(edge.weight)
+    if edge.blocked:
+        return REMOVED, "light, an end taken", ""
+    return (CRUCIAL, "in the witness", "") if edge.in_witness else None
+
+
+def _in_y(_: Staging, edge: StagedEdge) -> Mark:
+    if edge.missed:
+        return REMOVED, "witness edge missed", "0"
+    if edge.in_witness:
+        return MATCHED, "witness edge kept", "1"
+    return (Pen(ORANGE, 2.4, "--"), "light edge", rounded(edge.y)) if edge.y else None
+
+
+def _in_matching(staging: Staging, edge: StagedEdge) -> Mark:
+    if edge in staging.matching:
+        return Pen(GREEN, 3.2), "matched", ""
+    return (Pen(GREEN, 0.8), "in a menu", "") if edge.in_menu else None
 
 
 class _Stage(NamedTuple):
     title: str
-    mark: Callable[[StagedEdge], Mark]
-    # What one edge adds to the size in the title.
-    size: Callable[[StagedEdge], float]
+    # Its fields are those of `_figures`.
+    subtitle: str
+    mark: Callable[[Staging, StagedEdge], Mark]
 
 
 STAGES = {
-    "graph": _Stage("1. The graph G", lambda e: (Pen(INK, 1), "realized"), lambda e: 1),
-    "crucial": _Stage("2. The crucial graph", lambda e: (CRUCIAL, "z ≥ τ") if e.crucial else None, lambda e: e.crucial),
-    "cap": _Stage("3. The cap D = {cap}", _capped, lambda e: e.crucial and not e.cut),
-    "scores": _Stage("4. Scores g, thresholds Θ", _scored, lambda e: e.passes),
-    "witness": _Stage(
-        "5. The witness M_C", lambda e: (Pen(BLUE, 3), "matched") if e.in_witness else None, lambda e: e.in_witness
-    ),
-    "menus": _Stage(
-        "6. The menus H, k = {k}", lambda e: (Pen(GREEN, 1.8), "in a menu") if e.in_menu else None, lambda e: e.in_menu
-    ),
-    "certificate": _Stage("7. The certificate Y", _in_y, lambda e: e.y),
+    "graph": _Stage("The graph G", "who came; its best matching has size {optimum}", lambda *_: (PLAIN, "can use", "")),
+    "crucial": _Stage("Crucial and light edges", "z, how often each is used; crucial from {tau}", _banded),
+    "cap": _Stage("The cap", "at most {cap} crucial edges at a resource", _capped),
+    "scores": _Stage("Prices and scores", "an edge scores 1 less its two prices", _scored),
+    "witness": _Stage("The witness", "a matching of high total score", _matched),
+    "menus": _Stage("The menus H", "at most {k} each, with the chance of being kept", _kept),
+    "completion": _Stage("Light completion", "weights where the witness leaves room", _weighted),
+    "certificate": _Stage("The fractional matching Y", "what the proof builds: size {y}", _in_y),
+    "matching": _Stage("A best matching of H", "what the menus allow: size {retained}", _in_matching),
 }
+MAIN_STAGES = ("graph", "crucial", "cap", "scores", "witness", "menus", "certificate")
 
 
-def stage(result: Certification, name: str, ax: Axes | None = None, *, seed: int = 0) -> Axes:
-    """One stage of the realization that `seed` draws: graph, crucial, cap, scores, witness, menus or certificate."""
-    chosen = look_up("stage", name, STAGES)
-    return draw_stages(result, stage_edges(result.plan, result.menus, seed), [chosen], [axes_for(ax, 3.6, 3.6)])[0]
+def stage(result: "Certification", name: str, ax: Axes | None = None, *, seed: int | None = None) -> Axes:
+    """Draw one stage of one realization.
+
+    Parameters
+    ----------
+    result
+        The result of `certify`.
+    name
+        `graph`, `crucial`, `cap`, `scores`, `witness`, `menus`, `completion`, `certificate` or `matching`.
+    ax
+        Where to draw; by default in a new figure.
+    seed
+        Which realization, as in `narrate`.
+
+    Returns
+    -------
+    Axes
+    """
+    look_up("stage", name, STAGES)
+    staging = Staging(result.plan, result.menus, seed)
+    return draw_stage(staging, name, axes_for(ax, *panel_size(staging)))
 
 
-def stages(result: Certification, axes: Sequence[Axes] | None = None, *, seed: int = 0) -> list[Axes]:
-    """All seven stages of one realization, each on its own axes."""
-    edges = stage_edges(result.plan, result.menus, seed)
+def stages(result: "Certification", axes: Sequence[Axes] | None = None, *, seed: int | None = None) -> list[Axes]:
+    """Draw every stage of one realization. `narrate` adds the words.
+
+    Parameters
+    ----------
+    result
+        The result of `certify`.
+    axes
+        Seven axes, for all stages but `completion` and `matching`. By default a new figure shows those two as well.
+    seed
+        Which realization, as in `narrate`.
+
+    Returns
+    -------
+    list of Axes
+        The axes of the seven stages.
+    """
+    if axes is not None and len(axes) != len(MAIN_STAGES):
+        raise InputError(f"axes: there are {len(axes)}; give {len(MAIN_STAGES)}, one for each stage")
+    staging = Staging(result.plan, result.menus, seed)
     if axes is None:
         from matplotlib import pyplot
 
-        *axes, spare = pyplot.subplots(
-            2, 4, figsize=(13, 6.6), layout="constrained", gridspec_kw={"wspace": 0.08, "hspace": 0.06}
-        )[1].flat
-        spare.set_axis_off()
-        score_margins(edges, spare)
-    if len(axes) != len(STAGES):
-        raise InputError(f"axes: there are {len(axes)}; give {len(STAGES)}, one for each stage")
-    return draw_stages(result, edges, STAGES.values(), axes)
+        width, height = panel_size(staging)
+        spacing = {"wspace": 0.1, "hspace": 0.06}
+        grid = pyplot.subplots(3, 3, figsize=(3 * width, 3 * height), layout="constrained", gridspec_kw=spacing)[1]
+        panels = dict(zip(STAGES, grid.flat, strict=True))
+    else:
+        panels = dict(zip(MAIN_STAGES, axes, strict=True))
+    for number, (name, ax) in enumerate(panels.items(), 1):
+        draw_stage(staging, name, ax, number)
+    return [panels[name] for name in MAIN_STAGES]
 
 
-def draw_stages(
-    result: Certification, edges: list[StagedEdge], chosen: Iterable[_Stage], axes: Sequence[Axes]
-) -> list[Axes]:
-    piece = _piece(edges)
-    return [_draw(result, edges, *piece, each, ax) for each, ax in zip(chosen, axes, strict=True)]
+def panel_size(staging: Staging) -> tuple[float, float]:
+    """In inches."""
+    names = sum(min(LONGEST_NAME, max(map(len, side), default=0)) for side in _names(staging))
+    rows = max(5, len(staging.arrivals), len(staging.resources), len(staging.drawn) / 2.4)
+    return PANEL_WIDTH + 0.06 * max(0, names - 16), 1.1 + 0.42 * rows
 
 
-def score_margins(edges: Sequence[StagedEdge], ax: Axes) -> Axes:
-    """The numbers behind the fourth stage: each edge's score against its threshold."""
-    scored = [edge for edge in edges if edge.score is not None]
-    if not scored:
-        return ax
-    ax.set_axis_on()
-    axes_for(ax).set(xlabel="threshold Θ", ylabel="score g")
-    ax.set_title("Stage 4, edge by edge", fontsize=10)
-    for passes, marker, colour in ((True, "o", BLUE), (False, "x", VERMILION)):
-        shown = [(edge.threshold, edge.score) for edge in scored if edge.passes == passes]
-        if shown:
-            ax.plot(*zip(*shown, strict=True), marker, color=colour, markersize=4, label="g ≥ Θ" if passes else "g < Θ")
-    ends = [min(edge.threshold for edge in scored), max(edge.threshold for edge in scored)]
-    ax.plot(ends, ends, color=INK, lw=0.8, label="g = Θ")
-    # Most scores settle near the thresholds, which are far below 1.
-    if max(abs(edge.score or 0) for edge in scored) > 10 * ends[1]:
-        ax.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(ends[0])), linscale=0.5)
-    ax.locator_params(axis="x", nbins=3)
-    ax.tick_params(labelsize=8)
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=3, frameon=False, fontsize=8, columnspacing=0.8)
-    return ax
-
-
-def _draw(
-    result: Certification, edges: list[StagedEdge], positions: list[int], resources: list[int], chosen: _Stage, ax: Axes
-) -> Axes:
-    state_of = {edge.position: edge.state for edge in edges}
-    instance = result.instance
-    names = [instance.endpoints[state_of[position]] for position in positions]
-    if len(instance.arrivals) == 1:
-        names = [instance.states[state_of[position]][1].name for position in positions]
-    columns = Columns(ax, names, [instance.resources[each] for each in resources], longest_name=14)
-    shown = [edge for edge in edges if edge.position in positions and edge.resource in resources]
-    for edge in shown:
-        columns.edge(positions.index(edge.position), resources.index(edge.resource), *(chosen.mark(edge) or (FAINT,)))
+def draw_stage(staging: Staging, name: str, ax: Axes, number: int | None = None) -> Axes:
+    title, subtitle, mark = STAGES[name]
+    rows = [(staging.arrivals.index(edge.position), staging.resources.index(edge.resource)) for edge in staging.drawn]
+    prices = {
+        (side, pair[side]): f"price {finely(edge.prices[side])}"
+        for edge, pair in zip(staging.drawn, rows, strict=True)
+        for side in (0, 1)
+        if name == "scores" and edge.score is not None
+    }
+    columns = Columns(ax, *_names(staging), LONGEST_NAME, prices)
+    for edge, pair in zip(staging.drawn, rows, strict=True):
+        columns.edge(*pair, *(mark(staging, edge) or (FAINT, "", "")))
     columns.legend()
-    title = chosen.title.format(cap=size_text(result.witness.capping.cap), k=size_text(result.menus.k))
-    size: float = sum(map(chosen.size, edges))
-    total = f"|Y| = {size:.2f}" if chosen is STAGES["certificate"] else f"{size:,} edge{'s' * (size != 1)}"
-    ax.set_title(f"{title}\n{total}{' in all; a part is drawn' * (len(shown) < len(edges))}", fontsize=10)
-    return ax
+    subtitle = subtitle.format(**_figures(staging))
+    if not staging.is_whole:
+        subtitle += f"\n(only {len(staging.drawn)} of {len(staging.edges):,} edges are drawn)"
+    return heading(ax, f"{number}. {title}" if number else title, subtitle)
 
 
-def _piece(edges: list[StagedEdge]) -> tuple[list[int], list[int]]:
-    """Arrivals that compete with one another, and the resources that matter most to them: all of a small graph."""
-    positions: list[int] = []
-    wanted: Counter[int] = Counter()
-    for _ in range(MOST_ARRIVALS):
-        contest: Counter[int] = Counter()
-        for edge in edges:
-            if edge.position not in positions:
-                is_rival = edge.in_menu and edge.resource in wanted
-                contest[edge.position] += is_rival + (5 * edge.in_witness if len(positions) < 3 else 0)
-        if not contest:
-            break
-        positions.append(contest.most_common(1)[0][0])
-        for edge in edges:
-            if edge.position == positions[-1]:
-                wanted[edge.resource] += 1 + 10 * edge.in_menu + 100 * (edge.y > 0) + 1000 * edge.in_witness
-    return sorted(positions), sorted(resource for resource, _ in wanted.most_common(MOST_RESOURCES))
+def _figures(staging: Staging) -> dict[str, str]:
+    capping = staging.witness.capping
+    return {
+        "optimum": f"{staging.optimum:,}",
+        "tau": short_text(capping.bands.tau),
+        "cap": size_text(capping.cap),
+        "k": size_text(staging.menus.k),
+        "y": f"{sum(edge.y for edge in staging.edges):.2f}",
+        "retained": f"{len(staging.matching):,}",
+    }
+
+
+def _names(staging: Staging) -> tuple[list[str], list[str]]:
+    return list(map(staging.arrival_name, staging.arrivals)), list(map(staging.resource_name, staging.resources))

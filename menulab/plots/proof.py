@@ -1,19 +1,26 @@
 """The fixed point and the account."""
 
+from typing import TYPE_CHECKING, TypeAlias
+
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter, NullFormatter
+from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
 
-from menulab.certification import Certification
-from menulab.plots.style import BLUE, GREEN, GREY, INK, VERMILION, axes_for, legend_below, plain
-from menulab.witnessing import WitnessReport
+from menulab.display.steps import LEAST_SHOWN, STEPS
+from menulab.plots.style import BLUE, GREEN, GREY, VERMILION, axes_for, heading, legend_below, plain
+from menulab.staging import state_name
 from witness.account import Account
 from witness.crucial import Witness
 from witness.prices import relative
 
-MOST_NAMED = 16
+if TYPE_CHECKING:
+    from menulab.certification import Certification
+    from menulab.witnessing import WitnessReport
 
-HasWitness = Witness | WitnessReport | Certification
+MOST_NAMED = 16
+SOLVER_NAMES = {"prices": "Descent on prices", "picard": "Picard iteration"}
+
+HasWitness: TypeAlias = "Witness | WitnessReport | Certification"
 
 
 def _empty(ax: Axes) -> Axes:
@@ -22,36 +29,73 @@ def _empty(ax: Axes) -> Axes:
     return ax
 
 
+def _percent(share: float, _: object = None) -> str:
+    return f"{100 * share:.5g}%"
+
+
 def trace(result: HasWitness, ax: Axes | None = None) -> Axes:
-    """The search for y = R(y): its residual and its largest overload, on the solver's own samples."""
-    witness, ax = result if isinstance(result, Witness) else result.witness, axes_for(ax, 5.2, 4.2)
-    ax.set_title(f"The fixed point: {'converged' if witness.converged else 'NOT converged'}", fontsize=11)
+    """Draw the search for the fixed point y = R(y), on the solver's own samples.
+
+    Parameters
+    ----------
+    result
+        The result of `certify`, `find_witness` or `solve_witness`.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        The residual and the largest overload at each step, against what is allowed.
+    """
+    witness, ax = result if isinstance(result, Witness) else result.witness, axes_for(ax, 4.8, 4.2)
+    state = "converged" if witness.converged else "good enough" if witness.holds else "NOT converged"
+    aim = "each curve should end under its line"
+    if state == "good enough":
+        aim = "value and loads hold on fresh samples, short of a fixed point"
+    heading(ax, f"{SOLVER_NAMES[witness.solver]}: {state}", aim)
     if not witness.trace:
         return _empty(ax)
     samples, allowed = [point.samples for point in witness.trace], float(witness.capping.eta**2)
     residuals, overloads = zip(
         *((point.residual, max(point.worst_load - 1, 0)) for point in witness.trace), strict=True
     )
-    ax.plot(samples, overloads, "s-", color=VERMILION, markersize=3, label="largest y/q − 1")
-    ax.axhline(allowed, color=VERMILION, ls="--", lw=1, label="allowed, η²")
-    ax.plot(samples, residuals, "o-", color=BLUE, markersize=3, label="residual")
-    ax.axhline(witness.tolerance, color=BLUE, ls=":", lw=1.4, label="tolerance, η²/4")
+    ax.plot(samples, overloads, "s-", color=VERMILION, markersize=3, label="worst overuse of an end")
+    ax.axhline(allowed, color=VERMILION, ls="--", lw=1, label="overuse allowed, η²")
+    ax.plot(samples, residuals, "o-", color=BLUE, markersize=3, label="distance from a fixed point")
+    ax.axhline(witness.tolerance, color=BLUE, ls=":", lw=1.4, label="distance allowed, η²/4")
     ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(witness.tolerance)), linscale=0.4)
     ax.set(
         xlabel="samples spent by the solver",
-        ylabel="share of q (sampled)",
+        ylabel="share of the target load (sampled)",
         ylim=(0, 2 * max(allowed, *residuals, *overloads)),
     )
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))
+    ax.locator_params(axis="x", nbins=5)
+    ax.yaxis.set_major_formatter(FuncFormatter(_percent))
     ax.yaxis.set_minor_formatter(NullFormatter())
     return legend_below(ax, 2)
 
 
 def loads(result: HasWitness, ax: Axes | None = None) -> Axes:
-    """Each endpoint's load y/q on fresh samples, with two standard errors, against the allowed 1 + η²."""
-    witness, ax = result if isinstance(result, Witness) else result.witness, axes_for(ax, 5.2, 4.2)
+    """Draw how often the witness uses each endpoint, y/q, against the allowed 1 + η².
+
+    Parameters
+    ----------
+    result
+        The result of `certify`, `find_witness` or `solve_witness`.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        The loads on fresh samples, with two standard errors.
+    """
+    witness, ax = result if isinstance(result, Witness) else result.witness, axes_for(ax, 4.8, 4.2)
     capping = witness.capping
-    ax.set_title(f"Loads against (1 + η²) q: {witness.load_claim.verdict}", fontsize=11)
+    verdict = f"the claim that none passes the limit: {witness.load_claim.verdict}"
+    heading(ax, "How often the witness uses each end", verdict)
     if not capping.loads.any():
         return _empty(ax)
     instance, active = capping.bands.marginals.instance, np.flatnonzero(capping.loads)
@@ -59,7 +103,7 @@ def loads(result: HasWitness, ax: Axes | None = None) -> Axes:
     named = len(active) <= MOST_NAMED
     place = np.arange(len(active)) if named else capping.loads[active]
     is_state = active < len(instance.states)
-    for side, label, marker, colour in ((is_state, "states", "o", BLUE), (~is_state, "resources", "s", GREEN)):
+    for side, label, marker, colour in ((is_state, "arrivals", "o", BLUE), (~is_state, "resources", "s", GREEN)):
         size, faint = (5, 1) if named else (2.5, 0.6)
         ax.errorbar(
             ratio[side],
@@ -73,44 +117,67 @@ def loads(result: HasWitness, ax: Axes | None = None) -> Axes:
             label=label,
             rasterized=not named,
         )
-    ax.axvline(1, color=GREY, lw=1, label="y = q")
-    ax.axvline(1 + float(capping.eta**2), color=VERMILION, ls="--", lw=1.2, label="y = (1 + η²) q")
-    ax.set_xlabel("y/q, sampled, ± two standard errors")
-    ax.ticklabel_format(axis="x", useOffset=False)
+    ax.axvline(1, color=GREY, lw=1, label="target: as the benchmark")
+    ax.axvline(1 + float(capping.eta**2), color=VERMILION, ls="--", lw=1.2, label="limit: 1 + η² times that")
+    ax.set_xlabel("load ÷ target, ± 2 standard errors")
+    ax.xaxis.set_major_formatter(FuncFormatter(_percent))
     ax.locator_params(axis="x", nbins=5)
     if named:
-        ax.set_yticks(place, [plain(instance.endpoints[each], 20) for each in active], fontsize=8)
+        names = [state_name(instance, u) if u < len(instance.states) else instance.endpoints[u] for u in active]
+        ax.set_yticks(place, [plain(name, 20) for name in names], fontsize=9)
         ax.invert_yaxis()
     else:
-        ax.set_ylabel("q, the benchmark's load")
+        ax.set_ylabel("target: the benchmark's load q")
     return legend_below(ax, 2)
 
 
-def waterfall(result: Account | Certification, ax: Axes | None = None) -> Axes:
-    """From Z down to E|Y|: each loss, and from the same level the most that the paper allows for it."""
+def waterfall(result: "Account | Certification", ax: Axes | None = None) -> Axes:
+    """Draw what the construction gives up between the benchmark's Z and E|Y|.
+
+    Parameters
+    ----------
+    result
+        The result of `certify`, or its account.
+    ax
+        Where to draw; by default in a new figure.
+
+    Returns
+    -------
+    Axes
+        A bar for each step that changes the value, hatched if it loses more than the paper allows.
+    """
     account, ax = result if isinstance(result, Account) else result.account, axes_for(ax, 5.2, 4.8)
     ax.use_sticky_edges = False
-    level, names, values = account.benchmark.value, ["Z"], [account.benchmark.value]
-    for row, step in enumerate(account.steps, 1):
+    level = account.benchmark.value
+    rows, totals = [("the benchmark\nZ", f"{level:.3f}")], {0: level}
+    for step in account.steps:
         loss = step.loss.value
-        label, colour = ("loss", VERMILION) if loss >= 0 else ("gain", GREEN)
-        ax.barh(row, -loss, 0.62, level, color=colour, hatch="////" * (loss < 0), label=label)
-        ax.plot([level - step.allowance, level], [row, row], "|-", color=INK, lw=0.9, label="the paper's allowance")
+        if abs(loss) >= LEAST_SHOWN:
+            over = loss > step.allowance + 1e-9
+            label, colour = ("loss" + ", more than the paper allows" * over, VERMILION) if loss > 0 else ("gain", GREEN)
+            hatch = "////" if over else "...." * (loss < 0)
+            ax.barh(len(rows), -loss, 0.62, level, color=colour, hatch=hatch, label=label)
+            ax.plot([level, level], [len(rows) - 1, len(rows)], color=GREY, lw=0.6, zorder=0)
+            rows.append((f"{STEPS[step.name].label}\n({step.name})", f"{-loss:+.3f}".replace("-", "−")))
         level -= loss
-        ax.plot([level, level], [row - 0.3, row + 1], color=GREY, lw=0.6)
-        names.append(step.name)
-        values.append(-loss)
-    totals = {"E|Y|": account.certificate.value, "E ν(H)": account.retained.value, "E ν(G)": account.full.value}
-    ax.plot([values[0], values[0]], [0, 1], color=GREY, lw=0.6)
-    ax.plot([values[0], *totals.values()], [0, *range(len(names), len(names) + 3)], "D", color=BLUE, label="value")
-    texts = [f"{round(value, 3) + 0.0:+.3f}".replace("+0.000", "0").replace("-", "−") for value in values[1:]]
-    texts = [f"{values[0]:.3f}", *texts, *(f"{value:.3f}" for value in totals.values())]
-    ax.set_yticks(range(len(texts)), [*names, *totals], fontsize=9)
+    ax.plot([level, level], [len(rows) - 1, len(rows)], color=GREY, lw=0.6, zorder=0)
+    for name, total in (
+        ("the proof accounts for\nE|Y|", account.certificate),
+        ("the menus keep\nE ν(H)", account.retained),
+        ("all edges allow\nE ν(G)", account.full),
+    ):
+        totals[len(rows)] = total.value
+        rows.append((name, f"{total.value:.3f}"))
+    ax.plot(list(totals.values()), list(totals), "D", color=BLUE, label="total")
     other = ax.secondary_yaxis("right")
-    other.set_yticks(range(len(texts)), texts, fontsize=9)
-    other.tick_params(length=0)
     other.spines[:].set_visible(False)
-    ax.invert_yaxis()
-    ax.set_xlabel("expected size; the account has the errors")
-    ax.set_title("From Z to E|Y|", fontsize=11)
-    return legend_below(ax, 2)
+    for axis, texts in zip((ax, other), zip(*rows, strict=True), strict=True):
+        axis.set_yticks(range(len(rows)), texts, fontsize=8.5)
+        axis.tick_params(axis="y", length=0)
+        for row in totals:
+            axis.get_yticklabels()[row].set_fontweight("bold")
+    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="matches, on average")
+    ax.margins(x=0.07)
+    ax.locator_params(axis="x", nbins=4)
+    heading(ax, "From Z to E|Y|", "what the proof gives up, step by step")
+    return legend_below(ax, 1 if any(each.get_hatch() == "////" for each in ax.patches) else 3)

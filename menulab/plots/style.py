@@ -1,6 +1,8 @@
 """What all pictures share."""
 
+import base64
 import io
+import warnings
 from typing import Any
 
 import matplotlib
@@ -38,6 +40,22 @@ def svg_text(ax: Axes, dpi: int | None = None) -> str:
     with matplotlib.rc_context({"svg.hashsalt": "menulab"}):
         ax.figure.figure.savefig(drawing, format="svg", dpi=dpi, metadata={"Date": None, "Creator": None})
     return drawing.getvalue()
+
+
+def embedded(ax: Axes) -> str:
+    """The figure of these axes as an address that holds it, for a page that loads nothing."""
+    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+        # The browser draws the letters, with fonts that Matplotlib may lack.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        drawing = svg_text(ax, dpi=200)
+    return f"data:image/svg+xml;base64,{base64.b64encode(drawing.encode()).decode()}"
+
+
+def heading(ax: Axes, title: str, subtitle: str) -> Axes:
+    """A title, and under it how to read the picture."""
+    ax.set_title(title, fontsize=11, fontweight="bold", pad=20 + 11 * subtitle.count("\n"))
+    ax.annotate(subtitle, (0.5, 1), (0, 5), "axes fraction", "offset points", ha="center", va="bottom", fontsize=8.5)
+    return ax
 
 
 def plain(name: str, most: int = 24) -> str:

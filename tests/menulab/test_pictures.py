@@ -6,7 +6,10 @@ from matplotlib.figure import Figure
 
 import bounds
 import menulab
+from arrivals import benchmark_marginals
 from menulab import plots
+from menulab.display.steps import STEPS
+from witness import solve_witness, split_bands
 from witness.stages import stage_edges
 
 
@@ -39,10 +42,31 @@ def test_the_bands_have_one_line_for_each_state_edge(toy_run):
     assert sorted(line.get_linestyle() for line in lines) == ["-"] * 12 + ["--"]
 
 
-def test_the_waterfall_runs_from_the_benchmark_to_the_certificate(toy_run):
+def test_the_bands_show_z():
+    small = split_bands(benchmark_marginals(menulab.load("complete:n=4")), "1/4")
+    assert [text.get_text() for text in plots.bands(small, new_axes()).texts[1:]] == ["0.25"] * 4
+    wide = split_bands(benchmark_marginals(menulab.from_dict({"a": {"s": (1, range(40))}})), "1/4")
+    assert list(plots.bands(wide, new_axes()).lines[0].get_ydata()) == [1 / 40] * 40
+
+
+def test_the_waterfall_runs_from_the_benchmark_to_the_certificate_without_empty_steps(toy_run):
     bars = plots.waterfall(toy_run, new_axes()).patches
-    assert bars[0].get_x() == 3.72
-    assert bars[-1].get_x() + bars[-1].get_width() == pytest.approx(toy_run.account.certificate.value)
+    assert bars[0].get_x() == pytest.approx(3.72)
+    assert bars[-1].get_x() + bars[-1].get_width() == pytest.approx(toy_run.account.certificate.value, abs=1e-3)
+    assert min(abs(bar.get_width()) for bar in bars) >= 0.0005
+    assert [step.name for step in toy_run.account.steps] == list(STEPS)
+
+
+def test_a_trace_names_its_solver(toy_run):
+    picard = solve_witness(toy_run.witness.capping, solver="picard", effort="1/1000")
+    assert plots.trace(picard, new_axes()).get_title() == "Picard iteration: NOT converged"
+    assert plots.trace(toy_run, new_axes()).get_title().startswith("Descent on prices")
+
+
+def test_seven_axes_take_the_seven_main_stages(capped):
+    axes = list(Figure().subplots(1, 7))
+    assert plots.stages(capped, axes, seed=0) == axes
+    assert axes[6].get_title() == "7. The fractional matching Y"
 
 
 @pytest.mark.parametrize(

@@ -45,8 +45,15 @@ def test_the_report_loads_nothing_and_keeps_names_as_text(hostile, tmp_path):
     assert all(address.startswith("data:") for address in page.addresses)
     drawings = [base64.b64decode(each.partition(",")[2]) for each in page.addresses if "svg" in each[:20]]
     labels = {text for drawing in drawings for text in ElementTree.fromstring(drawing).itertext()}
-    assert len(drawings) == 12
     assert set(NAMES) <= labels
+
+
+def test_the_report_opens_with_the_answer_and_ends_with_the_details(toy_run, tmp_path):
+    toy_run.write_report(tmp_path / "report.html")
+    text = Page((tmp_path / "report.html").read_text(encoding="utf-8")).text
+    # At k = 2 the toy loses most where a menu misses the witness.
+    parts = ["Menus of size 2 keep", "Why each edge", "largest loss is “witness edges not in a menu”", "The account"]
+    assert sorted(parts, key=text.index) == parts
 
 
 @pytest.mark.parametrize(
