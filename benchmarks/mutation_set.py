@@ -22,6 +22,8 @@ _BY_CLAIM = {
         ("bounds.recursion", "self.B * cap.ln + self._ln_factor", "self.B * cap.ln"),
         ("bounds.definitions", '"A + C_3"', '"A + C_3 + 1"'),
         ("bounds.definitions", "exp(exp(C/epsilon*ln(C/epsilon)))", "exp(exp(C/epsilon*ln(2*C/epsilon)))"),
+        ("bounds.ladder", "above.inverse.ln + gap", "above.inverse.ln - gap"),
+        ("bounds.pigeonhole", "total * min(", "total * max("),
         ("bounds.pigeonhole", "upper.rho <= chances[edge]", "upper.rho < chances[edge]"),
     ],
     "code:parameters": [
@@ -61,9 +63,13 @@ _BY_CLAIM = {
     "code:matching": [
         ("lca.partner", "== -stage % buckets", "== stage % buckets"),
         ("lca.stages", "if greedy.calls[position] > budget:", "if False:"),
+        ("lca.stages", "max(vertex, graph.neighbour[slot])", "min(vertex, graph.neighbour[slot])"),
         ("lca.stages", "if depth + 1 < schedule.k0:", "if depth + 2 < schedule.k0:"),
     ],
-    "code:marks": [("lca.marks", "(1.0 + width * edge_mark) / (1.0 + width)", "(1.0 + width * edge_mark)")],
+    "code:marks": [
+        ("lca.marks", "(1.0 + width * edge_mark) / (1.0 + width)", "(1.0 + width * edge_mark)"),
+        ("witness.scoring", "least_score * (1 + mark(dictionary, position, 2 * edge))", "least_score"),
+    ],
     "lem:prelim-compose": [("lca.oracle", "self.__reads |= inner.__reads", "pass")],
     "eq:taubands": [
         ("witness.bands", "z >= tau for", "z > tau for"),
@@ -76,7 +82,10 @@ _BY_CLAIM = {
     ],
     "code:cap(sampled)": [("witness.capping", "draws.hits - lost", "draws.hits")],
     "eq:endpointprice": [("witness.prices", "/ float(capping.eta**2), 0, 1)", "/ float(capping.eta), 0, 1)")],
-    "code:response": [("witness.prices", "1 - prices[layout.edge_state] - ", "1 - ")],
+    "code:response": [
+        ("witness.prices", "1 - prices[layout.edge_state] - ", "1 - "),
+        ("witness.scoring", "0 <= scoring.cap < rows", "0 <= scoring.cap <= rows"),
+    ],
     "code:fitting": [
         ("witness.fitting", "witness.availability >= eta", "witness.availability >= 2 * eta"),
         ("witness.fitting", "witness.availability >= eta", "witness.availability >= eta / 2"),

@@ -24,9 +24,10 @@ from verify.ledger.small.capped import LOW_CAPS, edge_sums, exact_loads, low_cap
 from verify.ledger.small.instances import singles_marginals
 from verify.ledger.small.witnesses import SOLVED, fresh_loads, response_masses, sampled_responses, solved_witness
 from verify.ledger.symbols import ETA, QUARTER, TAU, capped, crucial_mass, eta, k, s, tau
+from witness import Matcher, ScoredGraph
 from witness.crucial import Witness
 from witness.local_matcher import LocalMatcher
-from witness.matcher import Matcher, ScoredGraph, exact
+from witness.matcher import exact
 from witness.prices import objective, prices_at, scores_at
 
 section = Section("Crucial witness")

@@ -111,7 +111,7 @@ def matching_as_defined(seed: int, upwards: bool = False) -> Items:
     yield holds([each[1:3] for each in found] == sorted(buckets.items(), reverse=not upwards), "five lone edges")
     for number, k0 in product(range(6), (1, 2)):
         graph, key = _weighted_graph(8, seed, number)[0], int(stream(seed, "code", number))
-        settings = matching_parameters(3, gamma="1/2", alpha="1/2", k0=k0, sweeps=1, budget=2 + number)
+        settings = matching_parameters(3, gamma="1/2", alpha="1/2", k0=k0, sweeps=1, budget=2 + number, perturbation=1)
         probed = [execute(graph, matching_rule(settings), v, Hashed(key)).answer for v in range(graph.vertices)]
         replayed = [None if v < 0 else v for v in local_matching(graph, settings, seed=key).mate.tolist()]
         yield holds(probed == replayed, place := f"graph {number}, k₀ = {k0}")

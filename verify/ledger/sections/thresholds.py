@@ -82,9 +82,11 @@ def ladder_as_defined(fewer: int = 0) -> Items:
         found = ladder.k_epsilon.ln.log().value if ladder.k_epsilon else 0
         yield agrees(found, C_MENU / ε * math.log(C_MENU / ε), f"{place}, ln ln k_ε")
         yield holds(all(each.verdict is Verdict.PROVED for each in ladder.checks), f"{place}, its checks")
-    # The first band holds 3/10 of Z, the second 1/5.
-    band = find_band(build_ladder(QUARTER, what_if=WhatIf(A=0)), ["1/4", "1/10", "1e-20"], ["1/2", "3/10", "1/5"])
+    # With m = 5, the first band holds a little over Z/m, and the second just Z/m.
+    band = find_band(build_ladder("2/9", what_if=WhatIf(A=0)), ["1/4", "1/10", "1e-20"], [59, 21, 20])
     yield holds(band.members == ((1,), (2,)) and band.k.ln.value == -band.tau_light.ln.value, "the thin band")
+    close = build_ladder("1e-9", constants={"C_3": "1/2"}, what_if=WhatIf(A=1, rungs=1)).levels[1]
+    yield holds(close.b_small is close.separated is Verdict.REFUTED, "its checks, on rungs that are too close")
 
 
 @section.whole("eq:new-rho-rec", RUNG_TEXT, Twin("with the exponent B = 1/2", power=Fraction(1, 2)))

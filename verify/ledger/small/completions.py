@@ -19,11 +19,11 @@ from verify.ledger.small.brute_force import Edge
 from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import SMALL, capacities, occurrences, small_marginals
 from verify.ledger.small.witnesses import response_loads, witness_with
+from witness import ScoredGraph
 from witness.bands import split_bands
 from witness.capping import Capping, cap_crucial
 from witness.completion import Completer
 from witness.fitting import FittedPlan, fit_residual
-from witness.matcher import ScoredGraph
 from witness.prices import scores_at
 
 COMPLETIONS = (
