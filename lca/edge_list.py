@@ -14,7 +14,7 @@ from menulab_base.reading.file_graph import FileGraph, GraphUse, WeightCells, by
 AS_UNDIRECTED = GraphUse(True, lambda count, place: require_size(count, 0, f"{place}, whose ids run up to {count}"))
 
 _PLAIN_DECIMAL = re.compile(r"\d{1,9}([.,]\d{1,30})?", re.ASCII)
-_WEIGHT_ATTRIBUTE = re.compile(r"""['"]weight['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
+_WEIGHT_ATTRIBUTE = re.compile(r"""['"](?:weight|Weight|WEIGHT)['"]\s*:\s*(?:np\.\w+\()?([^,})]*)""")
 _ID = re.compile(r"0|[1-9]\d{0,17}", re.ASCII)
 
 

@@ -86,7 +86,8 @@ def _columns_of_names(header: list[str], body: CellGrid, taken: set[int]) -> lis
     named = [at for at in free if role_strength(header[at])]
     if named == free[:2] or is_numbered_pair(header[free[0]], header[free[1]]):
         return free[:2]
-    return free[:2] if free[:2] == [0, 1] and starts_with_ids and not may_be_indexed else free
+    may_be_ticks = len(body) > 1 and all(cell in ("0", "1") for row in body.sample for cell in row[:3])
+    return free[:2] if free[:2] == [0, 1] and starts_with_ids and not (may_be_indexed or may_be_ticks) else free
 
 
 def _ends_by_content(body: CellGrid, options: ReadOptions, use: GraphUse) -> list[int]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from bounds.runtime.errors import InputError, warn
+from bounds.runtime.errors import InputError, quoted, warn
 from bounds.runtime.progress import Progress
 from menulab_base.reading.grid import END_MARK, CellGrid, GridBuilder
 from menulab_base.reading.opening import report_share
@@ -32,11 +32,13 @@ _DECIMAL_COMMA_LAST = re.compile(r"[^\s,]+\s+[^\s,]+\s+\d+,\d+%?")
 _ATTRIBUTES_START = re.compile(r"[\s,;|]\{")
 _DICT = re.compile(r"""\{(?:'[^']*+'|"[^"]*+"|[^'"#])*\}""")
 _CUT_NAME = re.compile(r'^[^#%"{\n]*[^\W\d] #\d', re.M)
+_HASHED_ROW = re.compile(r"^(#\d+(?=[\t,;|] ?[^\W\d])|#[A-Z/0]+[!?](?=[\t,;|])|#N/A(?=[\t,;|]))", re.M)
 _OPEN_ATTRIBUTES = re.compile(r"\{[^\s}]*+(?!\}\n)")
 
 
 def text_grid(blocks: Sequence[TextBlock], name: str, progress: Progress) -> CellGrid:
     """Every line that is neither empty nor a comment. NetworkX's attributes, such as `{'weight': 2}`, are one cell."""
+    blocks = [_with_corner(blocks[0]), *blocks[1:]]
     sample = list(islice(filter(None, (_parts(raw)[0] for raw in _lines(blocks))), SAMPLE_LINES))
     delimiter = _usual_delimiter(sample, name)
     width = max(sum(map(bool, line.split("\t"))) for line in sample) if delimiter == "\t" else 0
@@ -58,6 +60,14 @@ def text_grid(blocks: Sequence[TextBlock], name: str, progress: Progress) -> Cel
     return replace(grid, blanks=blanks, starts_quoted=bool(sample) and sample[-1][0] == '"')
 
 
+def _with_corner(block: TextBlock) -> TextBlock:
+    """A tab that starts the header, and no row under it, follows an empty cell. Elsewhere it only indents."""
+    found = re.match(r"(?:[^\t\n]*+\t*+\n){0,8}?(\t[^\t\n].*)\n([^\s#%].*)", block.text)
+    if not found or found[1].count("\t") != found[2].count("\t"):
+        return block
+    return block._replace(text=f'{block.text[: found.start(1)]}""{block.text[found.start(1) :]}')
+
+
 def _lines(blocks: Sequence[TextBlock]) -> Iterator[str]:
     return (line for block in blocks for line in block.text.removesuffix("\n").split("\n"))
 
@@ -72,6 +82,10 @@ def _warn_of_lost_characters(first: int, text: str, delimiter: str, name: str) -
         number = first + text.count("\n", 0, cut.start())
         warn(f"{name}, line {number}: # starts a comment; put quotes round a name that holds it")
         return True
+    if "#" in text and (lost := _HASHED_ROW.search(text)):
+        number = first + text.count("\n", 0, lost.start())
+        warn(f"{name}, line {number}: # starts a comment; put quotes round {quoted(lost[1])} if it is a cell")
+        return True
     if " " not in text or is_tidy(text, delimiter):
         return False
     if any(mark in text for mark in "#%{"):
@@ -82,7 +96,7 @@ def _warn_of_lost_characters(first: int, text: str, delimiter: str, name: str) -
 def _plain_cells(text: str, delimiter: str) -> list[str] | None:
     """The cells of many lines at once, or None if some line needs a closer look."""
     text = without_quotes(text, delimiter)
-    if any(mark in text for mark in '#%"') or ("(" in text and "," in text):
+    if any(mark in text for mark in '#%"`') or ("(" in text and "," in text):
         return None
     if delimiter == "\t" and any(gap in f"\n{text}" for gap in ("\t\t", "\n\t", "\t ", " \t", "\n ")):
         return None
@@ -103,6 +117,8 @@ def _plain_cells(text: str, delimiter: str) -> list[str] | None:
 def _rows(text: str, first: int, delimiter: str, width: int, name: str) -> Iterator[list[str]]:
     for number, raw in enumerate(text.split("\n")[:-1], first):
         line, attributes = _parts(raw)
+        if line.count('"') % 2 and re.search(f'(^|{re.escape(delimiter)}) *"[^"]*$', _QUOTED.sub("q", line)):
+            raise InputError(f"{name}, line {number}: a quoted cell runs past the end of the line; close its quote")
         try:
             cells = _cells(line, delimiter, width)
         except csv.Error as error:
@@ -112,7 +128,7 @@ def _rows(text: str, first: int, delimiter: str, width: int, name: str) -> Itera
 
 def _parts(raw: str) -> tuple[str, str]:
     """A line without its comment, and apart from that its attributes. A tuple gets quotes."""
-    line, attributes = tidy(raw), ""
+    line, attributes = "" if raw.startswith("```") else tidy(raw), ""
     if "}" in line and (start := _ATTRIBUTES_START.search(line)):
         before, after = line[: start.start()], line[start.start() + 1 :]
         if _without_comment(before) == before.strip() and before.count('"') % 2 == 0:
@@ -156,7 +172,8 @@ def _usual_delimiter(lines: list[str], name: str) -> str:
 
 
 def _cells(line: str, delimiter: str, width: int) -> list[str]:
-    if _SPACED_NUMBERS.match(line) or (delimiter == " " and '"' not in line):
+    has_only_tabs = delimiter == "\t" and " " not in line
+    if (_SPACED_NUMBERS.match(line) and not has_only_tabs) or (delimiter == " " and '"' not in line):
         return line.split()
     spaced = line.replace("\t", " ") if delimiter == " " else line
     cells = [cell.strip() for cell in next(csv.reader([spaced], delimiter=delimiter, skipinitialspace=True))]

@@ -54,6 +54,11 @@ def read_adjacency(grid: CellGrid, use: GraphUse, read_as: str) -> FileGraph:
     heads = grid.column(0)
     if not heads.all():
         raise InputError(f"{grid.place(int(heads.argmin()))}: the first cell is empty; start each row with a name")
+    if marked := [at for at, row in enumerate(grid.sample) if len(row) > 1 and row[-1][:1] + row[-1][-1:] == "{}"]:
+        raise InputError(
+            f"{grid.place(marked[0])}: an adjacency list has no attributes, and NetworkX's multiline form is not read; "
+            "write an edge list, or pass --format edges if this is one"
+        )
     rows, columns, codes = grid.cells(0)
     pairs = _without_missing(grid, _Pairs(rows, heads[rows], np.where(columns > 0, codes, EMPTY)), use)
     if not use.is_undirected:

@@ -8,10 +8,10 @@ from bounds.runtime.errors import InputError, quoted, warn
 from bounds.runtime.progress import Progress
 from menulab_base.reading.edge_columns import edge_columns
 from menulab_base.reading.edge_lines import text_grid
-from menulab_base.reading.edge_lists import read_adjacency, read_edges
+from menulab_base.reading.edge_lists import EdgeColumns, read_adjacency, read_edges
 from menulab_base.reading.file_graph import FileGraph, GraphUse
 from menulab_base.reading.grid import CellGrid, sheet_grid
-from menulab_base.reading.headers import split_header
+from menulab_base.reading.headers import counts_rows, split_header
 from menulab_base.reading.konect_dimacs import (
     DIMACS_PROBLEM,
     KONECT_BANNER,
@@ -27,7 +27,7 @@ from menulab_base.reading.shapes import format_of
 from menulab_base.reading.sheets import Sheet
 from menulab_base.reading.spelling import warn_of_twins
 from menulab_base.reading.text import TextBlock
-from menulab_base.reading.vocabulary import named_ends
+from menulab_base.reading.vocabulary import TOTALS, holds_entries, is_number, named_ends
 
 _OF_CELLS = ("edges", "adjacency", "cross-table", "matrix")
 _UNREAD = {
@@ -159,6 +159,8 @@ def _read_cells(grid: CellGrid, options: ReadOptions, use: GraphUse) -> FileGrap
 
 
 def _read_body(header: list[str], body: CellGrid, options: ReadOptions, use: GraphUse) -> FileGraph:
+    if not options.columns and _has_index(header, body):
+        header, body = header[1:], body.from_column(1)
     format = options.format or ("edges" if options.columns else format_of(header, body, use))
     read_as = f"{FORMATS[format]} {body.medium}"
     if format == "adjacency":
@@ -168,9 +170,31 @@ def _read_body(header: list[str], body: CellGrid, options: ReadOptions, use: Gra
     if format == "matrix":
         return read_dense(header, body, use, read_as)
     columns = edge_columns(header, body, options, use)
+    if header and len(body) > 1:
+        body = _without_footer(body, columns)
     roles = ("one end", "other end", "weight") if use.is_undirected else ("type", "resource", "weight")
     parts = [] if header else ["no header"]
     for role, at in zip(roles, columns[:3], strict=True):
         if at is not None and at < body.width and (header or columns[:2] != (0, 1) or role == "weight"):
             parts.append(f"{role} = {quoted(header[at]) if at < len(header) and header[at] else f'column {at + 1}'}")
     return read_edges(body, columns, use, ", ".join([read_as, *parts]), bool(header))
+
+
+def _has_index(header: list[str], body: CellGrid) -> bool:
+    """Whether an unnamed column of row numbers stands before a column of names."""
+    if len(header) < 3 or header[0] or body.widths.min() < 2 or not counts_rows(body.sample):
+        return False
+    return not holds_entries([row[:2] for row in body.sample])
+
+
+def _without_footer(body: CellGrid, columns: EdgeColumns) -> CellGrid:
+    """A last row with one end could be a note, or a type that can use nothing."""
+    last = len(body) - 1
+    row = body.row(last)
+    one, other = ("".join(row[at : at + 1]) for at in columns[:2])
+    if row[0].lower().rstrip(":") in TOTALS - {"all"} and (not one or not other or is_number(row[-1])):
+        warn(f"{body.place(last)}: taken as a row of totals, not as an edge; start it with # to say so")
+        return body.select(slice(last))
+    if one and not other and body.column(columns.other)[:last].all():
+        warn(f"{body.place(last)}: {quoted(one)} is read as a name without edges; if it is a note, start it with #")
+    return body

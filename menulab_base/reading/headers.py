@@ -205,7 +205,9 @@ def _likeness(grid: CellGrid, at: int, options: ReadOptions) -> _Likeness:
     below = [each for each in grid.sample[at + 1 :] if each != row]
     if not below:
         return _Likeness.SURE if _names_kinds(row) else _Likeness.NONE
-    if (not row[0] and all(each[0] for each in below[1:] or below)) or options.format == "cross-table":
+    if (
+        not row[0] and not _repeats_a_number(row) and all(each[0] for each in below[1:] or below)
+    ) or options.format == "cross-table":
         return _Likeness.SURE
     if any(map(is_number, row[:2])) or is_time(row[0]):
         return _Likeness.LIKELY if _are_numbered_columns(row, below) else _Likeness.NONE
@@ -237,6 +239,10 @@ def _likeness(grid: CellGrid, at: int, options: ReadOptions) -> _Likeness:
     if not recurs and (any(contrasts[2:]) or (len(row) > 2 and contrasts[1] and holds_entries(below))):
         return _Likeness.SURE
     return _likeness_of_pair(grid, at, columns, any(contrasts[:2]), recurs)
+
+
+def _repeats_a_number(row: list[str]) -> bool:
+    return len(set(row)) < len(row) and all(map(is_number, filter(None, row)))
 
 
 def _is_datum(cell: str) -> bool:

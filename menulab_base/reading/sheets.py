@@ -50,7 +50,7 @@ def is_frame(source: object) -> bool:
 
 
 def frame_sheet(frame: Any) -> Sheet:
-    """A pandas index comes first, as `to_csv` writes it."""
+    """A pandas index comes first, as `to_csv` writes it, unless it only numbers the rows under named columns."""
     if hasattr(type(frame), "collect"):
         frame = frame.collect()
     if hasattr(type(frame), "iloc"):
@@ -59,6 +59,9 @@ def frame_sheet(frame: Any) -> Sheet:
         names = [*frame.index.names, *frame.columns]
         series = [frame.index.get_level_values(level).to_series() for level in range(frame.index.nlevels)]
         series = [*series, *(frame.iloc[:, at] for at in range(frame.shape[1]))]
+        is_default = names[0] is None and type(frame.index).__name__ == "RangeIndex" and frame.index.start == 0
+        if is_default and all(isinstance(name, str) for name in names[1:]):
+            names, series = names[1:], series[1:]
     else:
         names = list(getattr(frame, "column_names", frame.columns))
         series = [frame[name] for name in names]
@@ -96,7 +99,7 @@ def parquet_sheet(data: bytes, name: str) -> Sheet:
 
 
 def workbook_sheet(data: bytes, name: str) -> Sheet:
-    """The first visible sheet that is not empty."""
+    """The first visible sheet with a table on it."""
     try:
         members = zipfile.ZipFile(io.BytesIO(data)).infolist()
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
@@ -114,14 +117,16 @@ def workbook_sheet(data: bytes, name: str) -> Sheet:
             sheet.reset_dimensions()  # some writers state them wrongly
         visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
         filled = [sheet for sheet in visible if any(cell is not None for row in sheet.values for cell in row)]
+        # A cover sheet has a title or notes in one column.
+        tabular = [sheet for sheet in filled if any(len(row) - row.count(None) > 1 for row in sheet.values)] or filled
     if not filled:
         raise InputError(f"{name}: the workbook is empty; check that it was saved")
-    title = filled[0].title
+    title = tabular[0].title
     if len(filled) > 1:
         warn(f"{name}: only the sheet {quoted(title)} is read; to read another, move it to the front")
 
     def chunks() -> Iterator[Chunk]:
-        rows, line = filled[0].values, 1
+        rows, line = tabular[0].values, 1
         while True:
             with _damage(name, "xlsx"):
                 part = list(islice(rows, CHUNK_ROWS // 20))

@@ -172,7 +172,7 @@ def head_rows(source: TextFile | Sheet) -> tuple[TextFile | Sheet, list[HeadRow]
         return source, [
             HeadRow(number, delimiter, [tidy(cell) for cell in _split(line[:10_000], delimiter)])
             for number, line in enumerate(source.head, 1)
-            if line.strip() and not line.startswith(("#", "%"))
+            if line.strip() and not line.startswith(("#", "%", "```"))
             for delimiter in SEPARATORS
         ]
     early = [chunk for _, chunk in zip(range(2), source.chunks, strict=False)]

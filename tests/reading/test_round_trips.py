@@ -68,6 +68,8 @@ WRITERS = {
     "european.csv": lambda graph, path: edge_frame(graph).to_csv(path, sep=";", decimal=",", encoding="utf-16"),
     "reversed.tsv": lambda graph, path: nx.to_pandas_edgelist(graph).iloc[:, ::-1].to_csv(path, sep="\t", index=False),
     "cross.csv": lambda graph, path: cross_table(graph).to_csv(path),
+    "cross.tsv": lambda graph, path: cross_table(graph).to_csv(path, sep="\t"),
+    "indexed.tsv": lambda graph, path: edge_frame(graph).to_csv(path, sep="\t"),
     "crosstab-bare": lambda graph, path: pd.crosstab(*(edge_frame(graph)[c] for c in ("worker", "job"))).to_csv(path),
     "edges.xlsx": lambda graph, path: edge_frame(graph).to_excel(path, startrow=2, startcol=1),
     "cross.xlsx": lambda graph, path: cross_table(graph).to_excel(path),
