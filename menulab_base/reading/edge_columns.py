@@ -55,7 +55,7 @@ def edge_columns(header: list[str], body: CellGrid, options: ReadOptions, use: G
 def _ends_by_header(header: list[str], body: CellGrid, taken: set[int]) -> list[int]:
     if ends := named_ends(header):
         return list(ends)
-    free = [0, 1] if len(header) < 3 and header[0] else _columns_of_names(header, body, taken)
+    free = [0, 1] if min(len(header), body.width) < 3 and all(header[:2]) else _columns_of_names(header, body, taken)
     if len(free) + len(taken) < 2 or len(free) > 2:
         raise InputError(
             f"{body.name}: the header has {listed(header)}, and it is not clear which two are an edge's ends; "

@@ -66,11 +66,10 @@ def read_graph(source: TextFile | Sheet, options: ReadOptions, use: GraphUse, pr
     if isinstance(source, TextFile):
         graph = _read_text(source, options, use, progress)
     elif options.format in (None, *_OF_CELLS):
-        header = True if source.has_header and options.header is None else options.header
         grid = sheet_grid(source, progress)
-        if source.has_header and header is False:
+        if source.has_header and options.header is False:
             grid = grid.select(grid.lines > 1)
-        graph = _read_cells(grid, options._replace(header=header), use)
+        graph = _read_cells(grid, options, use)
     else:
         raise InputError(f"{source.name}: {source.kind} cannot be {FORMATS[options.format or '']}; leave --format out")
     sides = [side for side in (graph.types, graph.resources) if isinstance(side, list)]
@@ -148,7 +147,7 @@ def _without_colons(blocks: Sequence[TextBlock], has_commas: bool) -> list[TextB
 
 def _read_cells(grid: CellGrid, options: ReadOptions, use: GraphUse) -> FileGraph:
     if not len(grid):
-        raise InputError(f"{grid.name}: the file has only comments; add a line with the two ends of each edge")
+        raise InputError(f"{grid.name}: there are no rows, or only comments; add a line with the two ends of each edge")
     if options.columns and options.format not in (None, "edges"):
         raise InputError(f"{grid.name}: {FORMATS[options.format or '']} has no columns to choose; leave --columns out")
     header, body, doubt = split_header(grid, options)

@@ -49,7 +49,7 @@ class CellGrid:
     """Row i is on line `lines[i]`, and has the `widths[i]` cells from `starts[i]` on. Its last cell is not empty.
 
     `medium` says what holds the cells, such as `with commas`. `blanks` are the early lines with nothing on them.
-    `starts_quoted` says whether rows start with a quote.
+    `starts_quoted` says whether rows start with a quote. `has_header` is true of a frame, which always has one.
     """
 
     name: str
@@ -60,6 +60,7 @@ class CellGrid:
     starts: Codes
     widths: Codes
     is_sheet: bool = False
+    has_header: bool = False
     blanks: frozenset[int] = field(default_factory=frozenset)
     starts_quoted: bool = False
 
@@ -126,7 +127,7 @@ class GridBuilder:
     def add_rows(self, rows: Iterable[Sequence[str]]) -> None:
         self.add(chain.from_iterable((*row, END_MARK) for row in rows))
 
-    def build(self, name: str, medium: str, is_sheet: bool = False) -> CellGrid:
+    def build(self, name: str, medium: str) -> CellGrid:
         codes = np.concatenate(self.codes)
         ends = np.flatnonzero(codes == LINE_END)
         starts = np.concatenate(([0], ends + 1))[:-1]
@@ -135,9 +136,8 @@ class GridBuilder:
             ends = filled[np.searchsorted(filled, ends) - 1] + 1
         kept = np.flatnonzero(ends > starts)
         blanks = frozenset(range(1, 40)).difference((kept[:40] + 1).tolist())
-        return CellGrid(
-            name, medium, list(self.code_of), codes, kept + 1, starts[kept], (ends - starts)[kept], is_sheet, blanks
-        )
+        widths = (ends - starts)[kept]
+        return CellGrid(name, medium, list(self.code_of), codes, kept + 1, starts[kept], widths, blanks=blanks)
 
 
 def sheet_grid(sheet: Sheet, progress: Progress) -> CellGrid:
@@ -146,4 +146,4 @@ def sheet_grid(sheet: Sheet, progress: Progress) -> CellGrid:
         require_few_lines(lines[-1] - 1, sheet.name)
         builder.add(chain.from_iterable(zip(*columns, [END_MARK] * len(lines), strict=True)))
         report_share(progress, sheet.name, share)
-    return builder.build(sheet.name, f"in {sheet.kind}", is_sheet=True)
+    return replace(builder.build(sheet.name, f"in {sheet.kind}"), is_sheet=True, has_header=sheet.has_header)

@@ -109,6 +109,8 @@ def _without_frame(grid: CellGrid) -> CellGrid:
 def _find_header(grid: CellGrid, options: ReadOptions) -> tuple[int, _Likeness]:
     """The header's row or, if there is none, the first row of the body."""
     rows = grid.sample
+    if grid.has_header and options.header is not False:
+        return 0, _Likeness.SURE
     if options.header is not False:
         wanted = {column.lower() for _, column in options.columns if not is_position(column)}
         for at, row in enumerate(rows[:MOST_TITLE_ROWS]):
@@ -131,7 +133,7 @@ def _find_header(grid: CellGrid, options: ReadOptions) -> tuple[int, _Likeness]:
             break
     if options.header or any(not is_position(column) for _, column in options.columns):
         return first, _Likeness.SURE
-    return first, _likeness(grid, first, options)
+    return first, max(_likeness(grid, first, options), _likeness_to_title(grid, first))
 
 
 def _is_set_off(grid: CellGrid, at: int) -> bool:
@@ -152,7 +154,7 @@ def _is_title(grid: CellGrid, at: int) -> bool:
 def _may_be_title(grid: CellGrid, at: int) -> bool:
     """Whether a header may still follow."""
     row, below = grid.sample[at], grid.sample[at + 1 :]
-    if not below or any(whole_id(cell) is not None for cell in row[:2]):
+    if not below or (any(whole_id(cell) is not None for cell in row[:2]) and not _has_lone_datum(row, below)):
         return False
     if (
         len(below) > 1
@@ -161,6 +163,30 @@ def _may_be_title(grid: CellGrid, at: int) -> bool:
     ):
         return True
     return _is_set_off(grid, at) or len(row) != len(below[-1]) or all(map(is_pair_of_ids, below[3:] or below[-1:]))
+
+
+def _has_lone_datum(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a number or a date stands above names, as in `Shifts 2026`."""
+    is_datum = [[is_number(cell) or is_time(cell) for cell in each[:2]] for each in (row, *below)]
+    return any(
+        is_datum[0][at] and not any(any(each[at : at + 1]) for each in is_datum[1:]) for at in range(len(row[:2]))
+    )
+
+
+def _likeness_to_title(grid: CellGrid, at: int) -> _Likeness:
+    """For a first row of words that shares no name with the rest. It takes two signs to refuse it."""
+    row, below = grid.sample[at], grid.sample[at + 1 :]
+    if len(below) < 2 or len(row) < 2 or all(map(is_number, row[:2])) or _recurs(grid, at):
+        return _Likeness.NONE
+    is_worded = row[0][:1].isupper() and not any(each[0][:1].isupper() for each in below)
+    has_own_width = len(row) not in map(len, below) and len(below[0]) == len(below[-1]) and not "".join(row).islower()
+    signs = _has_only_gap(grid, at) + _has_lone_datum(row, below) + has_own_width
+    return _Likeness.NONE if not signs else _Likeness.UNCLEAR if signs + is_worded > 1 else _Likeness.SLIGHT
+
+
+def _has_only_gap(grid: CellGrid, at: int) -> bool:
+    last = len(grid.sample) - 1
+    return _is_set_off(grid, at) and bool(grid.lines[last] - grid.lines[at + 1] == last - at - 1)
 
 
 def _names_kinds(row: Sequence[str]) -> bool:
@@ -311,7 +337,7 @@ def _likeness_by_style(grid: CellGrid, at: int, columns: list[list[str]], doubts
     if rows < 2:
         return _Likeness.UNCLEAR if doubts > 1 else _Likeness.NONE
     stands_alone = min(map(len, pair)) > 1 and _only_lone_edge(grid, at)
-    has_only_gap = _is_set_off(grid, at) and grid.lines[at + rows] - grid.lines[at + 1] == rows - 1
+    has_only_gap = _has_only_gap(grid, at)
     is_noun = any(cell.lower().endswith(_NOUN_ENDINGS) and len(cell) > 5 for cell in pair)
     doubts += has_only_gap + unlike_columns + (unlike_columns > 0 and rows > 3)
     if doubts > 1 or (stands_alone and (rows > 9 or doubts or is_noun)):

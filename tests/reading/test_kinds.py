@@ -51,6 +51,8 @@ def lines(text):
         ",paint,weld,All/ann,2,0,2/bob,0,1,1/All,2,1,3",
         '"paint" "weld"/"ann" 1 0/"bob" NA 1',
         ",worker,paint,weld/0,ann,1,0/1,bob,0,1",
+        "Shifts 2026//worker job/ann paint/bob weld",
+        "Exported,2026-01-05/worker,job/ann,paint/bob,weld",
         "ann: paint/bob: weld",
         "worker,job 1,job 2/ann,paint,/bob,NA,weld",
         """worker,job/ann,['paint']/bob,"[""weld""]" """,
@@ -89,6 +91,8 @@ def test_what_is_read_without_a_warning(read, text, edges):
     [
         ("Ritter,Burg/a,x/b,x", "--header", {"header": True}, "a>x b>x"),
         ("Ritter,Burg/a,x/b,x", "--no-header", {"header": False}, "Ritter>Burg a>x b>x"),
+        ("Shifts March 2026/a v/b v", "header or a title", {"header": True}, "a>v b>v"),
+        ("Shifts 2026//a x/b x", "header or a title", {"header": True}, "a>x b>x"),
         ("worker,job,site/a,x,p/b,x,q", "--columns", {"columns": "worker,Site"}, "a>p b>q"),
         ("0,ann,paint/1,bob,paint", "--columns", {"columns": [2, 3]}, "ann>paint bob>paint"),
         ("from to/1 1 7/2 2 5", "--columns 2,3", {"columns": "2,3"}, "1>7 2>5"),
@@ -154,7 +158,7 @@ def test_names_that_differ_in_case_or_spaces_draw_a_warning(read, text):
 
 def test_a_missing_resource_leaves_its_type(read):
     with pytest.warns(InputWarning, match="line 3: 'NULL' is read as an empty cell"):
-        instance = read(lines("worker,job/ann,paint/bob,NULL/cy,"))
+        instance = read(lines("worker,job/ann,paint/bob,NULL/cy,/ann,paint"))
     assert [state.neighbours for _, state in instance.states] == [("paint",), (), ()]
 
 
