@@ -9,8 +9,7 @@ import numpy as np
 import menulab
 from benchmarks.simulated_logs import from_instance, write_log
 from bounds import InputWarning
-from menulab.backtesting import backtest
-from menulab.fitting import fit
+from menulab import backtest, fit
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 FRESH_BATCHES = {

@@ -55,7 +55,7 @@ def serving(path: Path) -> None:
     policy, rng = load_policy(path), np.random.default_rng(0)
     known = list(policy.weights)[:30]
     for kind, eligible in (("known", known), ("half unknown", known[:15] + [f"new-{i}" for i in range(15)])):
-        timer = timeit.Timer(lambda names=eligible: policy.menu(names, rng), timer=time.process_time)  # type: ignore[misc]
+        timer = timeit.Timer(lambda names=eligible: policy.menu(names, rng), timer=time.process_time)
         micros = min(timer.repeat(5, 5000)) / 5000 * 1e6
         print(f"a menu from 30, {kind}: {micros:.1f} µs ({micros / MENU_MICROSECONDS:.2f} of {MENU_MICROSECONDS} µs)")
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from benchmarks.simulated_logs import BurstyCity, write_log
 from bounds import InputWarning
-from menulab.backtesting import backtest
-from menulab.fitting import fit
+from menulab import backtest, fit
 
 FRESH_BATCHES = 600
 # The loss falls in steps as k grows. Several targets make sure that some fall just short of a step.

@@ -25,6 +25,8 @@ from menulab_base.reading.spelling import MISSING, warn_of_twins
 from menulab_base.reading.tables import ColumnTable, open_table
 
 MAX_ROWS = 20_000_000
+# Comparing the spellings of millions of names would double the memory.
+COMPARED_REQUESTS = 100_000
 
 
 class Frame(Protocol):
@@ -95,6 +97,7 @@ def read_log(source: LogSource, options: LogOptions, progress: Progress = silent
     times = None
     if "time" in rows.columns:
         times = time_reader.read(rows.columns["time"].cells, partial(rows.place, "time"), progress)
+        rows.columns["time"].cells.clear()  # the texts can take a third of the memory
     progress("cutting the log into batches", 0, 1)
     cut = _cut_by_span(rows, times, span) if span and times else _cut_by_column(rows, times)
     if len(cut.labels) < 2:
@@ -199,7 +202,7 @@ def _assemble(rows: _Rows, edges: _Edges, times: LogTimes | None, cut: _Cut, spa
     moment = _least(requests.codes, times.instant[rows.columns["time"].codes], len(batch)) if times else 0 * batch
     by_name = np.array(sorted(range(len(batch)), key=requests.cells.__getitem__))
     order = by_name[np.lexsort((moment[by_name], batch[by_name]))]
-    warn_of_twins(requests.cells, table.name)
+    warn_of_twins(requests.cells[:COMPARED_REQUESTS], table.name)
     request = np.argsort(order).astype(np.int32)[edges.request]
     period = None
     if times and times.has_dates:
