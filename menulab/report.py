@@ -9,7 +9,7 @@ from menulab.display.proof import answer, certification_details
 from menulab.display.steps import largest_loss
 from menulab.narration import narrate
 from menulab.plots.instance import bands
-from menulab.plots.proof import loads, trace, waterfall
+from menulab.plots.proof import WATERFALL_HEIGHT, loads, trace, waterfall
 from menulab.plots.style import detached_axes, embedded
 from menulab.terminal import printable
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def report_page(result: "Certification") -> str:
     account, witness = result.account, result.witness
-    drawings = {"waterfall": waterfall(result, detached_axes(5.0, 4.8))}
+    drawings = {"waterfall": waterfall(result, detached_axes(5.0, WATERFALL_HEIGHT))}
     for draw in (bands, loads, trace) if witness.trace else (bands,):
         drawings[draw.__name__] = draw(result, detached_axes(4.6, 4.2))
     return TEMPLATES.get_template("report.html").render(

@@ -1,8 +1,9 @@
 """One realization, ready to be drawn and told: its names, and the part of it that fits a picture."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from statistics import fmean
 
 from arrivals.instance import Instance
 from arrivals.menu_rules import Menus
@@ -31,10 +32,10 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def shortened(name: str, most: int) -> str:
+def _shortened(name: str) -> str:
     # Names often share a beginning, so the end is kept too.
     text = printable(name)
-    return text if len(text) <= most else f"{text[: most - 7]}…{text[-6:]}"
+    return text if len(text) <= LONGEST_NAME else f"{text[: LONGEST_NAME - 7]}…{text[-6:]}"
 
 
 class Staging:
@@ -48,8 +49,12 @@ class Staging:
         self.drawn = self.edges if _fits(self.edges) else _part(self.edges)
         self.is_whole = len(self.drawn) == len(self.edges)
         self.arrivals = sorted({edge.position for edge in self.drawn})
-        self.resources = sorted({edge.resource for edge in self.drawn})
+        self.resources = _beside(self.arrivals, self.drawn)
         self._names = _arrival_names(self.instance, self.edges)
+        # A sentence cannot use a bare number as a name, nor one name for both sides.
+        left = {state_name(self.instance, edge.state) for edge in self.edges}
+        right = {self.instance.resources[edge.resource] for edge in self.edges}
+        self._say_side = bool(left & right) or any(name.isdigit() for name in left | right)
 
     @cached_property
     def matching(self) -> frozenset[StagedEdge]:
@@ -62,10 +67,10 @@ class Staging:
         return len(maximum_matching(self.edges))
 
     def arrival_name(self, position: int) -> str:
-        return self._names[position]
+        return "arrival " * self._say_side + self._names[position]
 
     def resource_name(self, resource: int) -> str:
-        return shortened(self.instance.resources[resource], LONGEST_NAME)
+        return "resource " * self._say_side + _shortened(self.instance.resources[resource])
 
     def edge_name(self, edge: StagedEdge) -> str:
         return f"{self.arrival_name(edge.position)} → {self.resource_name(edge.resource)}"
@@ -80,13 +85,21 @@ def state_name(instance: Instance, state: int) -> str:
 
 
 def _arrival_names(instance: Instance, edges: Sequence[StagedEdge]) -> dict[int, str]:
-    names = {edge.position: shortened(state_name(instance, edge.state), LONGEST_NAME) for edge in edges}
+    names = {edge.position: _shortened(state_name(instance, edge.state)) for edge in edges}
     twins, seen = Counter(names.values()), Counter[str]()
     for position, name in names.items():
         if twins[name] > 1:
             seen[name] += 1
             names[position] = f"{name} #{seen[name]}"
     return names
+
+
+def _beside(arrivals: list[int], edges: Sequence[StagedEdge]) -> list[int]:
+    """The resources, each near the arrivals that can use it, so that few edges cross."""
+    rows = defaultdict[int, list[int]](list)
+    for edge in edges:
+        rows[edge.resource].append(arrivals.index(edge.position))
+    return sorted(rows, key=lambda resource: (fmean(rows[resource]), resource))
 
 
 def _fits(edges: Sequence[StagedEdge]) -> bool:

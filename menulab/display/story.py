@@ -84,21 +84,19 @@ def _cap(staging: Staging) -> Iterator[str]:
 
 
 def _scores(staging: Staging) -> Iterator[str]:
-    scored, dropped = _those(staging, lambda e: e.score is not None), _those(staging, lambda e: e.dropped)
-    prices = {staging.arrival_name(edge.position): edge.prices[0] for edge in scored}
-    dearest = max(
-        (*prices.items(), *((staging.resource_name(edge.resource), edge.prices[1]) for edge in scored)),
-        key=lambda pair: pair[1],
-        default=("", 0.0),
-    )
-    if not dropped and not dearest[1]:
+    dropped = _those(staging, lambda e: e.dropped)
+    if not dropped and not any(max(edge.prices) for edge in staging.edges if edge.score is not None):
         return
     yield (
         "The witness must not use any end much more often than the benchmark's crucial edges do. So each end has a "
         "price, tuned in advance, and high where it would be overused. An edge scores 1 less its two prices, and is "
         "dropped if that is under a small random threshold."
     )
-    found = f"The highest price is {finely(dearest[1])}, at {dearest[0]}. " if dearest[1] else ""
+    scored = [edge for edge in staging.drawn if edge.score is not None]
+    prices = [(edge.prices[0], staging.arrival_name(edge.position)) for edge in scored]
+    prices += [(edge.prices[1], staging.resource_name(edge.resource)) for edge in scored]
+    price, dearest = max(prices, default=(0.0, ""))
+    found = f"The highest price shown is {finely(price)}, at {dearest}. " if price else ""
     if not dropped:
         yield f"{found}No edge is dropped, but the scores steer the witness."
     else:
@@ -110,7 +108,10 @@ def _why_dropped(edge: StagedEdge) -> str:
     if edge.score is None:
         return "the benchmark's crucial edges that outlive the cap never use one of its ends"
     prices = " − ".join(map(finely, edge.prices))
-    return f"its score, 1 − {prices} = {finely(edge.score)}, is under its threshold, {finely(edge.threshold)}"
+    score, threshold = finely(edge.score), finely(edge.threshold)
+    if score == threshold:
+        score, threshold = f"{edge.score:.5g}", f"{edge.threshold:.5g}"
+    return f"its score, 1 − {prices} = {score}, is under its threshold, {threshold}"
 
 
 def _witness(staging: Staging) -> Iterator[str]:
@@ -169,7 +170,7 @@ def _completion(staging: Staging) -> Iterator[str]:
     kept, arrival, resource = (f"{100 * chance:.3g}%" for chance in (edge.inclusion, *edge.availabilities))
     found = (
         f"{staging.edge_name(edge)} is kept {kept} of the time. By sampling, {staging.arrival_name(edge.position)} is "
-        f"free {arrival} of the time and {staging.resource_name(edge.resource)} {resource}. So it weighs "
+        f"free {arrival} of the time, and {staging.resource_name(edge.resource)} is free {resource}. So it weighs "
         f"{_weight_sum(staging, edge)}."
     )
     yield found + (f" The witness blocks {_named(staging, blocked)}." if blocked else "")

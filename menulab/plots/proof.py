@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from menulab.witnessing import WitnessReport
 
 MOST_NAMED = 16
+# In inches: enough for every step to have its row.
+WATERFALL_HEIGHT = 5.6
 SOLVER_NAMES = {"prices": "Descent on prices", "picard": "Picard iteration"}
 
 HasWitness: TypeAlias = "Witness | WitnessReport | Certification"
@@ -146,7 +148,7 @@ def waterfall(result: "Account | Certification", ax: Axes | None = None) -> Axes
     Axes
         A bar for each step that changes the value, hatched if it loses more than the paper allows.
     """
-    account, ax = result if isinstance(result, Account) else result.account, axes_for(ax, 5.2, 4.8)
+    account, ax = result if isinstance(result, Account) else result.account, axes_for(ax, 5.2, WATERFALL_HEIGHT)
     ax.use_sticky_edges = False
     level = account.benchmark.value
     rows, totals = [("the benchmark\nZ", f"{level:.3f}")], {0: level}
@@ -154,7 +156,7 @@ def waterfall(result: "Account | Certification", ax: Axes | None = None) -> Axes
         loss = step.loss.value
         if abs(loss) >= LEAST_SHOWN:
             over = loss > step.allowance + 1e-9
-            label, colour = ("loss" + ", more than the paper allows" * over, VERMILION) if loss > 0 else ("gain", GREEN)
+            label, colour = ("loss" + ", over budget" * over, VERMILION) if loss > 0 else ("gain", GREEN)
             hatch = "////" if over else "...." * (loss < 0)
             ax.barh(len(rows), -loss, 0.62, level, color=colour, hatch=hatch, label=label)
             ax.plot([level, level], [len(rows) - 1, len(rows)], color=GREY, lw=0.6, zorder=0)
@@ -176,8 +178,9 @@ def waterfall(result: "Account | Certification", ax: Axes | None = None) -> Axes
         axis.tick_params(axis="y", length=0)
         for row in totals:
             axis.get_yticklabels()[row].set_fontweight("bold")
-    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="matches, on average")
+    ax.set(ylim=(len(rows) - 0.5, -0.5), xlabel="matches, on average (partly sampled)")
     ax.margins(x=0.07)
     ax.locator_params(axis="x", nbins=4)
-    heading(ax, "From Z to E|Y|", "what the proof gives up, step by step")
-    return legend_below(ax, 1 if any(each.get_hatch() == "////" for each in ax.patches) else 3)
+    budget = "\n(the paper's budgets hold at a far larger k)" * any(bar.get_hatch() == "////" for bar in ax.patches)
+    heading(ax, "From Z to E|Y|", f"what the proof gives up, step by step{budget}")
+    return legend_below(ax, 2)

@@ -87,6 +87,11 @@ def test_copies_of_an_arrival_get_names_of_their_own():
     assert {edge.arrival for edge in told.edges} == {"request #1", "request #2"}
 
 
+def test_numbered_vertices_are_named_with_their_side():
+    told = narrate(menulab.certify(menulab.from_dict({1: {"s": (1, [1])}}), 1, **QUICK))
+    assert told.edges[0][:2] == ("arrival 1", "resource 1")
+
+
 @pytest.mark.parametrize(("name", "count"), [("crucial", 14), ("scores", 8), ("certificate", 5)])
 def test_the_numbers_on_the_demos_edges_hide_none_of_one_another(telling, name, count):
     ax = draw_stage(telling, name, detached_axes(*panel_size(telling)))

@@ -37,9 +37,13 @@ def hostile():
     return menulab.certify(replace(menulab.from_dict(arrivals), name="</title><script>"), 1, **QUICK)
 
 
-def test_the_report_loads_nothing_and_keeps_names_as_text(hostile, tmp_path):
-    hostile.write_report(tmp_path / "report.html")
-    page = Page((tmp_path / "report.html").read_text(encoding="utf-8"))
+@pytest.fixture(scope="module")
+def page(hostile, tmp_path_factory):
+    hostile.write_report(path := tmp_path_factory.mktemp("report") / "report.html")
+    return Page(path.read_text(encoding="utf-8"))
+
+
+def test_the_report_loads_nothing_and_keeps_names_as_text(hostile, page):
     assert "script" not in page.tags
     assert "</title><script>" in page.text and str(hostile.account.certificate) in page.text
     assert all(address.startswith("data:") for address in page.addresses)
@@ -48,12 +52,10 @@ def test_the_report_loads_nothing_and_keeps_names_as_text(hostile, tmp_path):
     assert set(NAMES) <= labels
 
 
-def test_the_report_opens_with_the_answer_and_ends_with_the_details(toy_run, tmp_path):
-    toy_run.write_report(tmp_path / "report.html")
-    text = Page((tmp_path / "report.html").read_text(encoding="utf-8")).text
-    # At k = 2 the toy loses most where a menu misses the witness.
-    parts = ["Menus of size 2 keep", "Why each edge", "largest loss is “witness edges not in a menu”", "The account"]
-    assert sorted(parts, key=text.index) == parts
+def test_the_report_opens_with_the_answer_and_ends_with_the_details(page):
+    # With menus of one edge, most is lost where a menu misses the witness.
+    parts = ["Menus of size 1 keep", "Why each edge", "largest loss is “witness edges not in a menu”", "The account"]
+    assert sorted(parts, key=page.text.index) == parts
 
 
 @pytest.mark.parametrize(
