@@ -47,12 +47,15 @@ def _edges(rows: int, line: str, *top: str) -> Iterator[str]:
 
 
 def _json(rows: int, degree: int) -> Iterator[str]:
-    states = (
-        {"name": "s", "probability": "1/2", "resources": [f"v{random.randrange(50_000)}" for _ in range(degree)]}
-        for _ in range(rows // degree)
-    )
-    arrivals = [{"name": f"a{at}", "states": [state]} for at, state in enumerate(states)]
-    yield json.dumps({"format": "menulab-instance", "version": 1, "arrivals": arrivals})
+    yield '{"format": "menulab-instance", "version": 1, "arrivals": ['
+    for at in range(rows // degree):
+        state = {
+            "name": "s",
+            "probability": "1/2",
+            "resources": [f"v{random.randrange(50_000)}" for _ in range(degree)],
+        }
+        yield "," * (at > 0) + json.dumps({"name": f"a{at}", "states": [state]})
+    yield "]}"
 
 
 KINDS: dict[str, Callable[[int], Iterator[str]]] = {

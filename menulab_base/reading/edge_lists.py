@@ -38,11 +38,19 @@ def read_edges(
     broken = (pairs.one == EMPTY) if has_header else (pairs.one == EMPTY) | (pairs.other == EMPTY)
     if broken.any():
         row = int(broken.argmax())
+        if has_header:
+            raise InputError(
+                f"{grid.place(row)}: {grid.shown(row)} is not an edge, as its first end is empty; fill it in"
+            )
         raise InputError(
             f"{grid.place(row)}: {grid.shown(row)} is not an edge; write "
             f"`{'u v [weight]' if use.is_undirected else 'type resource'}`, start a title with #, or pass --format "
             "adjacency for a list of neighbours on each line"
         )
+    for row, cells in enumerate(grid.sample):
+        name = "".join(cells[columns.one : columns.one + 1])
+        if name.count("(") > name.count(")") and name.startswith(("(", "frozenset(")) and not grid.starts_quoted:
+            raise InputError(f"{grid.place(row)}: {quoted(name)} seems to be half a name; put quotes round each name")
     grid, pairs = _with_lists_split(grid, _without_missing(grid, pairs, use), columns.are_lists)
     if not pairs.other.any():
         raise InputError(f"{grid.place(0)}: no row has a second end; pass --columns to say which columns are the ends")
@@ -97,9 +105,10 @@ def _with_lists_split(grid: CellGrid, pairs: _Pairs, are_lists: bool | None) -> 
     """Also without the marks of literal names."""
     used = distinct(pairs.other)
     lists = listed_names(grid.texts(used), grid.name, len(distinct(pairs.one)) < len(pairs.one), are_lists)
-    # A cell that is also in the first column is a name.
-    if lists and not are_lists and not set(lists).isdisjoint(grid.texts(distinct(pairs.one))):
-        lists = {}
+    # A cell that is also in the first column is a name, and so is a tuple, as in NetworkX.
+    if lists and not are_lists:
+        names = set(grid.texts(distinct(pairs.one)))
+        lists = {} if any(cell in names or cell[0] == "(" for cell in lists) else lists
     words, places, others = spread_lists(grid.words, pairs.other, lists)
     pairs = _Pairs(pairs.rows[places], pairs.one[places], others)
     for word in MISSING if "".join(words).count(LITERAL) > 1 else ():

@@ -108,7 +108,7 @@ class ColumnTable:
                     place = self.place(next(line for line, cell in zip(lines, cells, strict=True) if "\n" in cell))
                     raise InputError(f"{place}: a quoted cell runs past the end of the line; close its quote")
             empty = [
-                (cells.index(""), at) for at, cells in enumerate(picked) if roles[at] not in optional and "" in cells
+                (cells.index(""), at) for at, cells in enumerate(picked) if roles[at] not in optional and not all(cells)
             ]
             if empty:
                 row, at = min(empty)
@@ -121,7 +121,8 @@ class ColumnTable:
         names, lines = [cell.lower() for cell in self.header.cells], chunk.lines
         columns = chunk.columns + [[""] * len(lines)] * (len(names) - len(chunk.columns))
         key = min(self.found.values())
-        suspects = {cell for cell in set(columns[key]) if cell.lower() in ("", names[key])}
+        is_usual = all(columns[key]) and f"\n{names[key]}\n" not in "\n".join(["", *columns[key], ""]).lower()
+        suspects = set() if is_usual else {cell for cell in set(columns[key]) if cell.lower() in ("", names[key])}
         if not suspects and (not len(lines) or lines[0] > self.header.line):
             return Chunk(lines, columns, chunk.share)
         kept = [
