@@ -66,6 +66,7 @@ KINDS: dict[str, Callable[[int], Iterator[str]]] = {
     "table-narrow": lambda rows: _table(rows, 1, 1, lambda: "1/2"),
     "ids": lambda rows: _edges(rows, "{} {}"),
     "names": lambda rows: _edges(rows, "zone {},cab {}", "source,target"),
+    "short-names": lambda rows: _edges(rows, "t{},r{}"),
     "matrix-market": lambda rows: _edges(
         rows, "{} {} {}", "%%MatrixMarket matrix coordinate real general", f"50000 50000 {rows}"
     ),

@@ -49,9 +49,7 @@ def text_grid(blocks: Sequence[TextBlock], name: str, progress: Progress) -> Cel
         text = mark_literals(text, delimiter)
         # Comments and titles are at the top, and should not keep the rest of a block from the fast way.
         for part in _cut(text, 50) if first == 1 else [text]:
-            if (cells := _plain_cells(part, delimiter)) is not None:
-                builder.add(cells)
-            else:
+            if not _add_plain(builder, part, delimiter):
                 builder.add_rows(_rows(part, first, delimiter, width, name))
             first += part.count("\n")
         report_share(progress, name, share)
@@ -93,25 +91,32 @@ def _warn_of_lost_characters(first: int, text: str, delimiter: str, name: str) -
     return warn_of_spaced_text(text, delimiter, name)
 
 
-def _plain_cells(text: str, delimiter: str) -> list[str] | None:
-    """The cells of many lines at once, or None if some line needs a closer look."""
+def _add_plain(builder: GridBuilder, text: str, delimiter: str) -> bool:
+    """Add many lines at once, unless some line needs a closer look."""
     text = without_quotes(text, delimiter)
     if any(mark in text for mark in '#%"`') or ("(" in text and "," in text):
-        return None
+        return False
     if delimiter == "\t" and any(gap in f"\n{text}" for gap in ("\t\t", "\n\t", "\t ", " \t", "\n ")):
-        return None
+        return False
     has_gaps = delimiter != " " and (" " in text or (delimiter != "\t" and "\t" in text))
     if has_gaps and _SPACED_LINE.search(f"\n{text}"):
-        return None
+        return False
     if "{" in text:
         text = text.replace("': ", "':").replace(", '", ",'")
         if delimiter != " " or _OPEN_ATTRIBUTES.search(text):
-            return None
+            return False
+    is_plain = is_tidy(text, delimiter)
+    if is_plain and builder.add_short(text, delimiter):
+        return True
     marked = text.replace("\n", f"{delimiter}{END_MARK}{delimiter}")
-    if delimiter == " ":
-        return marked.split() if tidy(f"|{text}|") == f"|{text}|" else None
-    cells = marked.split(delimiter)[:-1]
-    return cells if is_tidy(text, delimiter) else list(map(tidy, cells))
+    if delimiter != " ":
+        cells = marked.split(delimiter)[:-1]
+        builder.add(cells if is_plain else map(tidy, cells))
+    elif tidy(f"|{text}|") == f"|{text}|":
+        builder.add(marked.split())
+    else:
+        return False
+    return True
 
 
 def _rows(text: str, first: int, delimiter: str, width: int, name: str) -> Iterator[list[str]]:

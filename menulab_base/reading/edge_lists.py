@@ -47,10 +47,6 @@ def read_edges(
             f"`{'u v [weight]' if use.is_undirected else 'type resource'}`, start a title with #, or pass --format "
             "adjacency for a list of neighbours on each line"
         )
-    for row, cells in enumerate(grid.sample):
-        name = "".join(cells[columns.one : columns.one + 1])
-        if name.count("(") > name.count(")") and name.startswith(("(", "frozenset(")) and not grid.starts_quoted:
-            raise InputError(f"{grid.place(row)}: {quoted(name)} seems to be half a name; put quotes round each name")
     grid, pairs = _with_lists_split(grid, _without_missing(grid, pairs, use), columns.are_lists)
     if not pairs.other.any():
         raise InputError(f"{grid.place(0)}: no row has a second end; pass --columns to say which columns are the ends")

@@ -150,6 +150,9 @@ def _read_cells(grid: CellGrid, options: ReadOptions, use: GraphUse) -> FileGrap
         raise InputError(f"{grid.name}: there are no rows, or only comments; add a line with the two ends of each edge")
     if options.columns and options.format not in (None, "edges"):
         raise InputError(f"{grid.name}: {FORMATS[options.format or '']} has no columns to choose; leave --columns out")
+    for row, (first, *_) in enumerate(() if grid.starts_quoted or grid.is_sheet else grid.sample):
+        if first.startswith(("((", "frozenset(")) and first.count("(") > first.count(")"):
+            raise InputError(f"{grid.place(row)}: {quoted(first)} seems to be half a name; put quotes round each name")
     header, body, doubt = split_header(grid, options)
     graph = _read_body(header, body, options, use)
     if doubt:

@@ -24,6 +24,7 @@ NO_ID = np.iinfo(np.int64).min
 # What a file is, is judged on this many rows. All are checked as they are read.
 SAMPLE_ROWS = 300
 
+_MASKS = np.array([256**length - 1 for length in range(9)], "<u8")
 _WHOLE = re.compile(r"[+-]?\d{1,18}(\.0*)?", re.ASCII)
 _SCIENTIFIC = re.compile(r"[+-]?\d\.(\d{1,30})[eE]\+?(\d\d?)", re.ASCII)
 
@@ -119,10 +120,32 @@ class GridBuilder:
     def __init__(self) -> None:
         self.code_of: defaultdict[str, int] = defaultdict(count(2).__next__, {"": EMPTY, END_MARK: LINE_END})
         self.codes: list[Codes] = [np.empty(0, np.intp)]
+        # The short words that have been met, as sorted integers, and their codes.
+        self.keys, self.key_codes = np.zeros(1, "<u8"), np.array([EMPTY])
 
     def add(self, cells: Iterable[str]) -> None:
         """Cells line by line, with END_MARK after each line, empty ones too."""
         self.codes.append(np.fromiter(map(self.code_of.__getitem__, cells), np.intp))
+
+    def add_short(self, text: str, delimiter: str) -> bool:
+        """Add tidy ASCII lines, if no cell has over eight characters. As integers they need no lookup one by one."""
+        data = text.encode() + bytes(8)
+        characters = np.frombuffer(data, np.uint8)
+        ends = np.flatnonzero((characters == ord(delimiter)) | (characters == ord("\n")))
+        lengths = np.diff(ends, prepend=-1) - 1
+        if lengths.max() > 8 or END_MARK in text:
+            return False
+        windows = np.ndarray((len(text),), "<u8", data, strides=(1,))
+        keys, places = np.unique(windows[ends - lengths] & _MASKS[lengths], return_inverse=True)
+        at = np.searchsorted(self.keys, keys)
+        if (is_new := self.keys.take(at, mode="clip") != keys).any():
+            words = keys[is_new].astype("<u8").view("S8").astype(str).tolist()
+            self.keys = np.insert(self.keys, at[is_new], keys[is_new])
+            self.key_codes = np.insert(self.key_codes, at[is_new], list(map(self.code_of.__getitem__, words)))
+            at += np.cumsum(is_new) - is_new
+        codes = np.insert(self.key_codes[at][places], np.flatnonzero(characters[ends] == ord("\n")) + 1, LINE_END)
+        self.codes.append(codes[codes != EMPTY] if delimiter == " " else codes)
+        return True
 
     def add_rows(self, rows: Iterable[Sequence[str]]) -> None:
         self.add(chain.from_iterable((*row, END_MARK) for row in rows))

@@ -3,11 +3,13 @@
 import bz2
 import gzip
 import lzma
+import random
 import sys
+from fractions import Fraction
 
 import pytest
 
-from arrivals import load
+from arrivals import from_dict, load
 from bounds import InputError, InputWarning, TooLargeError
 from lca import graph_from_edges, load_graph
 from menulab_base.named_settings import split_settings
@@ -224,3 +226,16 @@ def test_settings():
     assert split_settings("mh: h = 4,,m=3..8", "family") == ("mh", {"h": "4", "m": "3..8"})
     with pytest.raises(InputError, match="a key twice"):
         split_settings("mh:h=4,h=5", "family")
+
+
+@pytest.mark.parametrize("delimiter", " ,\t")
+def test_short_and_long_names_get_one_number_in_every_block(read, quiet, monkeypatch, delimiter):
+    monkeypatch.setattr(text_module, "PIECE_BYTES", 64)
+    rng = random.Random(0)
+    names = [f"n{at}" for at in range(40)] + ["12345678x", "a2345678", "é"]
+    edges = [(rng.choice(names), rng.choice(names)) for _ in range(300)]
+    instance = read("".join(f"{u}{delimiter}{v}\n" for u, v in edges), header=False)
+    assert instance == from_dict(
+        {"request": {u: (Fraction(1, len(dict(edges))), [v for w, v in edges if w == u]) for u in dict(edges)}},
+        counts={"request": len(dict(edges))},
+    )
