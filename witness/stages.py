@@ -13,7 +13,8 @@ from bounds.rational import read_whole
 from bounds.runtime.streams import stream
 from witness.completion import Completer
 from witness.fitting import FittedPlan
-from witness.matcher import ScoredGraph, exact
+from witness.matcher import exact
+from witness.scoring import ScoredGraph
 
 MOST_ATTEMPTS = 16
 # The search for a telling realization looks at no more than these.

@@ -172,8 +172,8 @@ def draw_stage(staging: Staging, name: str, ax: Axes, number: int | None = None)
         if name == "scores" and edge.score is not None
     }
     columns = Columns(ax, *_names(staging), LONGEST_NAME, prices)
-    for edge, pair in zip(staging.drawn, rows, strict=True):
-        columns.edge(*pair, *(mark(staging, edge) or (FAINT, "", "")))
+    for edge, (left, right) in zip(staging.drawn, rows, strict=True):
+        columns.edge(left, right, *(mark(staging, edge) or (FAINT, "", "")))
     columns.legend()
     subtitle = subtitle.format(**_figures(staging))
     if not staging.is_whole:

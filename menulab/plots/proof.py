@@ -125,7 +125,9 @@ def loads(result: HasWitness, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter(FuncFormatter(_percent))
     ax.locator_params(axis="x", nbins=5)
     if named:
-        names = [state_name(instance, u) if u < len(instance.states) else instance.endpoints[u] for u in active]
+        names = [
+            state_name(instance, u) if u < len(instance.states) else instance.endpoints[u] for u in active.tolist()
+        ]
         ax.set_yticks(place, [plain(name, 20) for name in names], fontsize=9)
         ax.invert_yaxis()
     else:

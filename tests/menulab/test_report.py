@@ -11,6 +11,7 @@ from IPython.core.formatters import DisplayFormatter
 
 import menulab
 from menulab.cli import run
+from menulab.display.steps import largest_loss
 from menulab.notebook import DISPLAYS, register_displays
 
 NAMES = ["<script>", "$x_1$", "=1+1", "$\\bad{$", "[bold]", "東京"]
@@ -53,9 +54,15 @@ def test_the_report_loads_nothing_and_keeps_names_as_text(hostile, page):
 
 
 def test_the_report_opens_with_the_answer_and_ends_with_the_details(page):
-    # With menus of one edge, most is lost where a menu misses the witness.
-    parts = ["Menus of size 1 keep", "Why each edge", "largest loss is “witness edges not in a menu”", "The account"]
+    parts = ["Menus of size 1 keep", "Why each edge", "The largest loss is", "The account"]
     assert sorted(parts, key=page.text.index) == parts
+
+
+def test_the_largest_loss_is_said_in_words():
+    # Both resources are used half of the time, so a menu of one misses the witness half of the time.
+    account = menulab.certify(menulab.from_dict({"a": {"s": (1, ["u", "v"])}}), 1, **QUICK).account
+    size = re.match(r"The largest loss is “witness edges not in a menu”: (\S+) matches", largest_loss(account))[1]
+    assert float(size) == pytest.approx(0.5, abs=0.05)
 
 
 @pytest.mark.parametrize(
