@@ -125,10 +125,8 @@ def loads(result: HasWitness, ax: Axes | None = None) -> Axes:
     ax.xaxis.set_major_formatter(FuncFormatter(_percent))
     ax.locator_params(axis="x", nbins=5)
     if named:
-        names = [
-            state_name(instance, u) if u < len(instance.states) else instance.endpoints[u] for u in active.tolist()
-        ]
-        ax.set_yticks(place, [plain(name, 20) for name in names], fontsize=9)
+        names = [*(state_name(instance, state) for state in range(len(instance.states))), *instance.resources]
+        ax.set_yticks(place, [plain(names[each], 20) for each in active], fontsize=9)
         ax.invert_yaxis()
     else:
         ax.set_ylabel("target: the benchmark's load q")
