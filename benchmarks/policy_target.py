@@ -19,6 +19,7 @@ TARGETS = (0.005, 0.01, 0.02, 0.03, 0.05)
 
 def main(folder: Path, batches: int = 60, seeds: int = 100) -> None:
     met, undecided, unseen = 0, 0, []
+    # By how much k exceeds the least size that meets the target on the fresh batches.
     spare: Counter[int] = Counter()
     for seed in range(seeds):
         city, target = BurstyCity(80, 20, np.random.default_rng(seed)), TARGETS[seed % len(TARGETS)]
@@ -33,7 +34,7 @@ def main(folder: Path, batches: int = 60, seeds: int = 100) -> None:
         else:
             undecided += 1
     print(f"{batches} batches, {np.mean(unseen):.0%} of fresh requests unseen: the target is met for {met} of {seeds}")
-    print(f"too few batches to tell: {undecided}; else k is above the least that would do by {sorted(spare.items())}")
+    print(f"too few batches to tell: {undecided}; else (spare k, up to 3; seeds): {sorted(spare.items())}")
 
 
 if __name__ == "__main__":
