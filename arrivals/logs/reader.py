@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 from itertools import count
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,19 +21,13 @@ from bounds.runtime.jit import Counts, Ints
 from bounds.runtime.progress import Progress, silent
 from menulab_base.reading.lists import listed_names, spread_lists
 from menulab_base.reading.options import Columns, column_index, read_options
+from menulab_base.reading.sheets import Frame
 from menulab_base.reading.spelling import MISSING, warn_of_twins
 from menulab_base.reading.tables import ColumnTable, open_table
 
 MAX_ROWS = 20_000_000
 # Comparing the spellings of millions of names would double the memory.
 COMPARED_REQUESTS = 100_000
-
-
-class Frame(Protocol):
-    """A pandas or Polars data frame."""
-
-    @property
-    def columns(self) -> object: ...
 
 
 LogSource = str | os.PathLike[str] | Frame
