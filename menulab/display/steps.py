@@ -15,11 +15,11 @@ class Wording(NamedTuple):
 
 STEPS = {
     "intermediate": Wording(
-        "middling edges given up",
+        "edges between the thresholds",
         "The proof handles often used edges in one way and rarely used ones in another, and gives up those between.",
     ),
     "capping": Wording(
-        "crowded resources cut off",
+        "edges at crowded resources",
         "Where too many often used edges meet at one resource, the proof drops them all. A higher cap loses less.",
     ),
     "witness": Wording(
@@ -27,30 +27,30 @@ STEPS = {
         "The proof's own matching of the often used edges is smaller than the benchmark's share of them.",
     ),
     "retention": Wording(
-        "witness edges not in a menu",
+        "witness edges that menus miss",
         "The proof picks a matching of the often used edges without looking at the menus, and loses each edge that "
         "its menu did not keep. A larger k loses less.",
     ),
     "deletion": Wording(
-        "light edges at busy ends",
+        "light edges at busy vertices",
         "The proof gives up a rarely used edge if its own matching nearly always takes one of that edge's ends.",
     ),
     "fitting": Wording(
-        "first safety margin",
+        "shrinking the light edges",
         "The proof divides the share of each rarely used edge by 1 + η, to be sure that it fits. A smaller η loses "
         "less here.",
     ),
     "bias": Wording(
-        "light weights off their plan",
+        "light edges found taken",
         "The proof weighs a rarely used edge as if its two ends were free independently and a menu could keep it. "
         "Here that overrates how often it can be used.",
     ),
     "slack": Wording(
-        "second safety margin",
+        "room left against overload",
         "The proof divides the weight of each rarely used edge by 1 + η once more. A smaller η loses less here.",
     ),
     "overload": Wording(
-        "overfull ends scaled down",
+        "scaling down overloads",
         "The weights of rarely used edges add up to more than 1 at some arrivals or resources, and are scaled down. "
         "Longer menus spread the weight more evenly.",
     ),

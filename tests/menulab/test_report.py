@@ -61,7 +61,7 @@ def test_the_report_opens_with_the_answer_and_ends_with_the_details(page):
 def test_the_largest_loss_is_said_in_words():
     # Both resources are used half of the time, so a menu of one misses the witness half of the time.
     account = menulab.certify(menulab.from_dict({"a": {"s": (1, ["u", "v"])}}), 1, **QUICK).account
-    size = re.match(r"The largest loss is “witness edges not in a menu”: (\S+) matches", largest_loss(account))[1]
+    size = re.match(r"The largest loss is “witness edges that menus miss”: (\S+) matches", largest_loss(account))[1]
     assert float(size) == pytest.approx(0.5, abs=0.05)
 
 
