@@ -28,7 +28,8 @@ from menulab_base.reading.lists import listed_names, spread_lists
 from menulab_base.reading.opening import TextFile
 from menulab_base.reading.options import ReadOptions, listed
 from menulab_base.reading.sheets import Sheet
-from menulab_base.reading.tables import ColumnTable, HeadRow, best_header, table_of
+from menulab_base.reading.table_lines import HeadRow
+from menulab_base.reading.tables import ColumnTable, best_header, table_of
 from menulab_base.reading.text import MAX_LINES, require_few_lines
 
 REQUIRED = ("arrival", "state", "probability", "resource")

@@ -4,7 +4,7 @@ from bounds.runtime.errors import InputError, quoted, warn
 from menulab_base.reading.edge_lists import EdgeColumns
 from menulab_base.reading.file_graph import GraphUse
 from menulab_base.reading.grid import CellGrid, distinct, whole_id
-from menulab_base.reading.headers import counts_rows, is_pair_of_ids
+from menulab_base.reading.likeness import counts_rows, is_pair_of_ids
 from menulab_base.reading.options import ReadOptions, column_index, listed
 from menulab_base.reading.spelling import MISSING
 from menulab_base.reading.vocabulary import (

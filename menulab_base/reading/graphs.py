@@ -11,7 +11,7 @@ from menulab_base.reading.edge_lines import text_grid
 from menulab_base.reading.edge_lists import EdgeColumns, read_adjacency, read_edges
 from menulab_base.reading.file_graph import FileGraph, GraphUse
 from menulab_base.reading.grid import CellGrid, sheet_grid
-from menulab_base.reading.headers import counts_rows, split_header
+from menulab_base.reading.headers import split_header
 from menulab_base.reading.konect_dimacs import (
     DIMACS_PROBLEM,
     KONECT_BANNER,
@@ -19,6 +19,7 @@ from menulab_base.reading.konect_dimacs import (
     read_konect,
     without_dimacs_comments,
 )
+from menulab_base.reading.likeness import counts_rows
 from menulab_base.reading.matrices import BANNER, read_cross_table, read_dense, read_matrix_market
 from menulab_base.reading.networkx_files import SIGNS, read_with_networkx
 from menulab_base.reading.opening import TextFile

@@ -8,7 +8,7 @@ import numpy as np
 from bounds.runtime.errors import InputError, warn
 from menulab_base.reading.file_graph import GraphUse
 from menulab_base.reading.grid import CellGrid, distinct, whole_id
-from menulab_base.reading.headers import is_pair_of_ids
+from menulab_base.reading.likeness import is_pair_of_ids
 from menulab_base.reading.vocabulary import (
     ARROWS,
     REQUESTS,

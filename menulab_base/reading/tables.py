@@ -5,29 +5,20 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
-from typing import NamedTuple
 
-from bounds.runtime.errors import InputError, quoted, warn
+from bounds.runtime.errors import InputError, quoted
 from bounds.runtime.progress import Progress, silent
 from menulab_base.reading.opening import HEAD_LINES, TextFile, open_source, report_share
 from menulab_base.reading.options import Columns, ReadOptions, column_index, is_position, listed, read_options
-from menulab_base.reading.plain_lines import is_tidy, regular_cells, without_quotes
 from menulab_base.reading.sheets import Chunk, Sheet
-from menulab_base.reading.spelling import LITERAL, MISSING, mark_literals, warn_of_missing, warn_of_spaced_text
-from menulab_base.reading.text import TextBlock, tidy
+from menulab_base.reading.spelling import LITERAL, MISSING, warn_of_missing
+from menulab_base.reading.table_lines import HeadRow, RowSplitter
+from menulab_base.reading.text import tidy
 
 # How far down a title or notes may push the header.
 HEADER_SEARCH_LINES = 30
 MAX_STREAMED_BYTES = 4 * 2**30
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
-
-
-class HeadRow(NamedTuple):
-    """An early row, as one separator splits it. A sheet's rows have no separator."""
-
-    line: int
-    delimiter: str
-    cells: list[str]
 
 
 @dataclass
@@ -93,7 +84,9 @@ class ColumnTable:
         """
         self.require(roles)
         source, has_warned = self._source, False
-        for chunk in source.chunks if isinstance(source, Sheet) else _Splitter(self).chunks(source.blocks):
+        for chunk in (
+            source.chunks if isinstance(source, Sheet) else RowSplitter(self.header, self.name).chunks(source.blocks)
+        ):
             lines, columns, share = self._body(chunk)
             picked = [columns[self.found[role]] for role in roles]
             for at, (role, cells) in enumerate(zip(roles, picked, strict=True)):
@@ -253,72 +246,3 @@ def _first_full_row(rows: list[HeadRow]) -> HeadRow:
     usual = max(last, key=lambda row: (len(row.cells) > 1 and row.delimiter != " ", len(row.cells)))
     split = [row for row in rows if row.delimiter == usual.delimiter]
     return next((row for row in split if sum(map(bool, row.cells)) >= max(2, len(usual.cells) - 1)), split[0])
-
-
-class _Splitter:
-    """Splits blocks of text into the columns of a table."""
-
-    def __init__(self, table: ColumnTable) -> None:
-        self.table, self.delimiter = table, table.header.delimiter
-        cells = table.header.cells
-        self.width = max((at + 1 for at, cell in enumerate(cells) if cell), default=len(cells))
-        self.warned_of_hash = self.warned_of_spaces = False
-
-    def chunks(self, blocks: Iterator[TextBlock]) -> Iterator[Chunk]:
-        for first, text, share in blocks:
-            if (above := self.table.header.line + 1 - first) > 0:
-                first, text = first + above, "".join(text.split("\n", above)[above:])
-            # A quoted note may run on into the next block.
-            if text.count('"') % 2 and (more := next(blocks, None)):
-                text += more.text
-                while text.count('"') % 2 and len(text) < 2**22 and (more := next(blocks, None)):
-                    text += more.text
-            if text:
-                yield self._chunk(first, text.removesuffix("\n") + "\n")._replace(share=share)
-
-    def _chunk(self, first: int, text: str) -> Chunk:
-        text = without_quotes(mark_literals(text, self.delimiter), self.delimiter)
-        is_plain = is_tidy(text, self.delimiter) and '"' not in text
-        if not is_plain and not self.warned_of_spaces and self.delimiter != " ":
-            self.warned_of_spaces = warn_of_spaced_text(text, self.delimiter, self.table.name)
-        has_comments = text[0] == "#" or ("#" in text and re.search(r"^\W*#", text, re.M))
-        if '"' not in text and not has_comments and (is_plain or self.delimiter != " "):
-            cells, width = regular_cells(text, self.delimiter) or ([], 0)
-            if width and not any(any(cells[at::width]) for at in range(self.width, width)):
-                cells = cells if is_plain else list(map(tidy, cells))
-                return Chunk(range(first, first + len(cells) // width), [cells[at::width] for at in range(width)])
-        lines, rows = self._rows(first, text)
-        return Chunk(lines, [list(map(tidy, column)) for column in zip(*rows, strict=True)])
-
-    def _rows(self, first: int, text: str) -> tuple[list[int], list[list[str]]]:
-        pieces = [line + "\n" for line in text.split("\n")[:-1]]
-        reader = csv.reader(pieces, delimiter=self.delimiter, skipinitialspace=True)
-        lines, rows, read, width = [], [], 0, self.width
-        try:
-            for row in reader:
-                line, read = first + read, reader.line_num
-                if row and "#" in row[0] and self._is_comment([tidy(cell) for cell in row], line):
-                    continue
-                if len(row) != width:
-                    if any(map(tidy, row[width:])):
-                        raise InputError(
-                            f"{self.table.place(line)}: the row has more cells than the header; put quotes round a "
-                            f"cell that holds {self.delimiter!r}, and give each resource its own row"
-                        )
-                    row = (row + [""] * width)[:width]
-                lines.append(line)
-                rows.append(row)
-        except csv.Error as error:
-            raise InputError(f"{self.table.place(first + read)}: {error}; check the quotes") from None
-        return lines, rows
-
-    def _is_comment(self, cells: list[str], line: int) -> bool:
-        """`#7` is a name, and `# 7` a comment."""
-        if cells[0][:1] != "#":
-            return False
-        if not any(cells[1:]) or cells[0][1:2] == " " or (cells[0] == "#" and self.delimiter == " "):
-            return True
-        if not self.warned_of_hash:
-            self.warned_of_hash = True
-            warn(f"{self.table.place(line)}: {quoted(cells[0])} is read as a name; a comment starts with `# `")
-        return False
