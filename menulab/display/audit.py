@@ -9,7 +9,7 @@ from rich.text import Text
 
 from bounds.quantity import Enclosed, Exact, Quantity, Sampled
 from bounds.rational import short_text
-from bounds.standing import PROVENANCE, TRUST
+from bounds.standing import TRUST
 from bounds.verdict import Verdict
 from menulab.auditing import Audit, Link
 from menulab.display.parts import COLOURS, Part, line, table
@@ -19,6 +19,7 @@ from verify.ledger.methods.judging import RISK
 from verify.ledger.sections.formal import NOT_RUN, coq_proofs
 
 WIDTH = 80
+COQ_PROVENANCE = "The Coq proofs and the coq: theorems are this project's own: model-written, and not peer reviewed."
 
 
 def _standing(entry: Entry, *, short: bool = False) -> Text:
@@ -26,7 +27,7 @@ def _standing(entry: Entry, *, short: bool = False) -> Text:
     words, premises = entry.standing, len(entry.claim.rests_on)
     if short and words.startswith("follows"):
         words = f"follows from {premises} claim{'s' * (premises != 1)}"
-    elif short and entry.evidence.reason == NOT_RUN and not entry:
+    elif short and words == NOT_RUN:
         words = "Coq proof not run"
     return Text(words, COLOURS[Verdict.SUPPORTED if entry and not entry.general else entry.verdict])
 
@@ -77,10 +78,8 @@ def _facts(entry: Entry, rejected: bool) -> Iterator[tuple[str, str]]:
         yield "the paper's route", route.standing
     elif coq_proofs(entry.id) and not claim.untested:
         yield "formal", "Coq rejected the proofs" if rejected else f"{NOT_RUN}; --formal runs it"
-    yield from (
-        ("domain", route.domain),
-        ("why", evidence.reason + "; --formal runs it" * (evidence.reason == NOT_RUN)),
-    )
+    yield "domain", "" if claim.untested else route.domain
+    yield ("formal", "--formal runs Coq") if evidence.reason == NOT_RUN else ("why", evidence.reason)
     if evidence.cases and not evidence.steps:
         yield (
             "cases",
@@ -198,7 +197,7 @@ def audit_report(result: Audit) -> Iterator[Part]:
         yield from _chain(result.chain)
     yield Text()
     if any(coq_proofs(entry.id) for entry in result):
-        yield from _wrapped(f"On the Coq proofs: {PROVENANCE} {TRUST}", "dim")
+        yield from _wrapped(f"{COQ_PROVENANCE} {TRUST}", "dim")
     if result.coq_error:
         yield from _wrapped(f"Coq rejected the proofs: {result.coq_error}", "red")
     colour = "green" if result.outcome.startswith("Passed") else "yellow" if result.passed else "red"

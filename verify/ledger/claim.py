@@ -87,12 +87,12 @@ class Claim:
         }
 
 
-def resting_on(*premises: Claim, assumes: str = "", trusts: str = "") -> Callable[[Check], Check]:
-    """Give the check below its premises, the names of the constants that it takes, and what it takes on trust."""
+def resting_on(*premises: Claim, assumes: str | dict[str, str] = "", trusts: str = "") -> Callable[[Check], Check]:
+    """Give the check below its premises, its constants by name or with their values, and what is on trust."""
 
     def note(check: Check) -> Check:
-        ids = tuple(each.id for each in premises)
-        vars(check).update(premises=premises, rests_on=ids, assumes=assuming(assumes), trusts=trusts)
+        ids, values = tuple(each.id for each in premises), assuming(assumes) if isinstance(assumes, str) else assumes
+        vars(check).update(premises=premises, rests_on=ids, assumes=values, trusts=trusts)
         return check
 
     return note

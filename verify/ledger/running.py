@@ -8,7 +8,7 @@ from bounds.verdict import Verdict
 from verify.ledger.catalogue import beneath
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.evidence import Evidence, Method
-from verify.ledger.sections.formal import coq_proofs
+from verify.ledger.sections.formal import NOT_RUN, coq_proofs
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ class Entry:
             return "proved by Coq" if self.by_coq else "proved"
         if self and self.claim.scope in (Scope.STEP, Scope.DEDUCED):
             return f"follows from {', '.join(self.claim.rests_on) or 'its hypotheses'}"
-        return repr(self.evidence)
+        return NOT_RUN if self.evidence.reason == NOT_RUN else repr(self.evidence)
 
     @property
     def method(self) -> Method:

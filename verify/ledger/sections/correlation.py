@@ -47,6 +47,7 @@ def overlap_sum(factor: Fraction = Fraction(1)) -> Items:
 
 
 @section.listed("eq:prelim-cov-delta", RULES_ON_GRAPHS, Twin("C = 0.24", factor=Fraction(24, 100)))
+@resting_on(assumes={"C": "1"})
 def covariance_by_overlap(factor: Fraction = Fraction(1)) -> Items:
     """Two binary answers have |Cov| ≤ C δ with C = 1, where δ is the chance that their read sets meet"""
     for name, queries in rules_on_graphs():

@@ -74,7 +74,7 @@ def scaled_mass(room: sympy.Expr = eta) -> Items:
 
 
 @section.step("eq:new-x0", "0 < η ≤ 1/4, with Q and the undeleted mass at most Z", Twin("C = 4", factor=4))
-@resting_on(benchmark_residual, deleted_mass, scaled_mass, pointwise_load, assumes="C_fit")
+@resting_on(benchmark_residual, deleted_mass, scaled_mass, pointwise_load, assumes={"C": str(FITTING_CONSTANT)})
 def fitted_mass(lost: sympy.Expr = 2 * DELETED_SHARE + eta, factor: Fraction = FITTING_CONSTANT) -> Items:
     """Deleting and scaling leave |x⁰| ≥ x(L) − C η Z"""
     kept = sympy.Symbol("x̄", positive=True)

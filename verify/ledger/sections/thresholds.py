@@ -63,7 +63,7 @@ def parameters_as_defined(more: int = 0) -> Items:
         pairs |= {name: (getattr(rule, name), each) for name, each in wanted.items()}
         wanted = {"accuracy": α, "least_score": constant("c_lca") * α, "overuse": η**2, "perturbation": α / 2}
         pairs |= {f"the witness's {name}": (getattr(WitnessConstants(η), name), each) for name, each in wanted.items()}
-        yield from (agrees(*pair, f"{name} at η = {η}, τ = {τ}") for name, pair in pairs.items())
+        yield from (agrees(code, due, f"{name} at η = {η}, τ = {τ}") for name, (code, due) in pairs.items())
 
 
 @section.listed("code:ladder", "ε = 1 and 0.9; the paper's A_η, and A_η = 0", Twin("k = ⌈1/ρ_(m − 1)⌉", fewer=1))
