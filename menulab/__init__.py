@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from menulab.fitting import fit
     from menulab.locality import profile_matching, profile_mis, profile_rule
     from menulab.losses import loss, menus
+    from menulab.narration import Narration, narrate
     from menulab.optimising import optimal, search
     from menulab.proof_numbers import constants, hub, ladder
     from menulab.reproduction import reproduce
@@ -33,6 +34,7 @@ __all__ = [
     "DataFile",
     "InputError",
     "Instance",
+    "Narration",
     "Policy",
     "WitnessReport",
     "audit",
@@ -52,6 +54,7 @@ __all__ = [
     "load_policy",
     "loss",
     "menus",
+    "narrate",
     "optimal",
     "plots",
     "profile_matching",
@@ -77,6 +80,7 @@ __getattr__ = lazy_names(
         "menulab.fitting": "fit",
         "menulab.locality": "profile_matching profile_mis profile_rule",
         "menulab.losses": "loss menus",
+        "menulab.narration": "Narration narrate",
         "menulab.optimising": "optimal search",
         "menulab.proof_numbers": "constants hub ladder",
         "menulab.reproduction": "reproduce",
