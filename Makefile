@@ -6,7 +6,7 @@ DATA ?= ../shared/data
 .PHONY: demo test test-lowest lint proof wheel-check notebooks benchmark
 
 demo: .venv/installed
-	$(BIN)/menulab certify toy --k 2
+	$(BIN)/menulab certify cabs --k 2 --eta 1/4 --tau 1/4 --cap 2 --report demo.html
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal

@@ -13,6 +13,7 @@ from bounds.rational import fraction_text, short_text, size_text
 from bounds.verdict import Finding, Verdict
 from menulab.display.local import locality
 from menulab.display.parts import COLOURS, Part, line, table
+from menulab.display.steps import STEPS
 from menulab.display.witnesses import STANDING, claims_line, instance_lines, matcher_lines, search_lines
 from witness.account import Account
 
@@ -21,17 +22,6 @@ if TYPE_CHECKING:
 
 MOST_FAILURES = 5
 MOST_LOSSES = 4
-LOSSES = {
-    "intermediate": "edges between the thresholds",
-    "capping": "edges at crowded resources",
-    "witness": "the witness falling short",
-    "retention": "witness edges that menus miss",
-    "deletion": "light edges at busy vertices",
-    "fitting": "shrinking the light edges",
-    "bias": "light edges found taken",
-    "slack": "room left against overload",
-    "overload": "scaling down overloads",
-}
 
 
 def _percent(share: Fraction) -> str:
@@ -156,7 +146,7 @@ def _short_account(account: Account) -> Iterator[Part]:
         row("with all edges, E ν(G)", account.full),
         row("with the menus, E ν(H)", account.retained),
         row("by the construction, E|Y|", account.certificate),
-        *(row(f"  lost: {LOSSES[step.name]}", step.loss) for step in largest if step.loss.value > total / 2000),
+        *(row(f"  lost: {STEPS[step.name].label}", step.loss) for step in largest if step.loss.value > total / 2000),
     ]
     return table(
         "Expected matches, and the largest losses (± is one standard error)", ("", ">value", "known", ">share"), rows
