@@ -3,15 +3,15 @@
 import os
 import re
 
-from arrivals.families import FAMILIES, build_family
+from arrivals.built_in.families import FAMILIES, build_family
 from arrivals.files.instance_json import read_instance_json
 from arrivals.files.table import is_table, read_table
 from arrivals.files.type_graph import AS_TYPE_GRAPH, type_graph_instance
-from arrivals.instance import MAX_STATE_EDGES, Instance
-from bounds.rational import Number
-from bounds.runtime.errors import InputError
-from bounds.runtime.progress import Progress, silent
+from arrivals.model.instance import MAX_STATE_EDGES, Instance
+from bounds.numbers.rational import Number
+from menulab_base.errors import InputError
 from menulab_base.named_settings import names_family
+from menulab_base.progress import Progress, silent
 from menulab_base.reading.graphs import read_graph
 from menulab_base.reading.opening import TextFile, open_source, without_cycle_search
 from menulab_base.reading.options import Columns, DataFile, read_options

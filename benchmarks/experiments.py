@@ -15,15 +15,15 @@ import numpy as np
 
 import menulab
 from arrivals import from_dict, load
-from arrivals.benchmarks import benchmark_matchings
-from arrivals.instance import layout_of
-from arrivals.loss import Experiment
-from arrivals.sampling import Design
-from arrivals.sizes import Realizations
+from arrivals.benchmarking.benchmarks import benchmark_matchings
+from arrivals.drawing.sampling import Design
+from arrivals.measuring.loss import Experiment
+from arrivals.measuring.sizes import SampledGraphs
+from arrivals.model.instance import layout_of
 from benchmarks import loss_kernels
 from benchmarks.commands import MEMORY_TARGET, run
 from benchmarks.loss_kernels import cpu_seconds
-from bounds.runtime.streams import stream
+from menulab_base.streams import stream
 
 # E ν(G) with its error, the uniform-menu losses at k = 1, 2, 4, 8, and the ratio of RANKING.
 REFERENCES = {
@@ -83,7 +83,7 @@ def ladder(_: Path) -> None:
         name: lambda name=name: benchmark_matchings(layout, name, batch)
         for name in ("ordered", "shuffled", "low-degree")
     }
-    works["ν(G)"] = lambda: Realizations(layout, batch.profiles, np.zeros(layout.states, bool))
+    works["ν(G)"] = lambda: SampledGraphs(layout, batch.profiles, np.zeros(layout.states, bool))
     times = (f"{name} {1000 * cpu_seconds(work) / 20:.2f} ms" for name, work in works.items())
     print(f"A ladder of {layers:,} layers: {', '.join(times)}", flush=True)
 

@@ -15,12 +15,12 @@ from pathlib import Path
 
 import atheris
 
-with atheris.instrument_imports(include=["menulab_base", "arrivals.files", "arrivals.sources", "lca.edge_list"]):
-    import arrivals.instance
-    import lca.graph
+with atheris.instrument_imports(include=["menulab_base", "arrivals.files", "arrivals.sources", "lca.graphs.edge_list"]):
+    import arrivals.model.instance
+    import lca.graphs.graph
     from arrivals.sources import load
     from bounds import InputError, InputWarning
-    from lca.sources import load_graph
+    from lca.graphs.sources import load_graph
     from menulab_base.reading.options import FORMATS, DataFile
 
 CASES = Path(__file__).parents[1] / "tests"
@@ -77,7 +77,7 @@ def main() -> None:
     for seed in (*(each.read_bytes() for each in files), *(each.encode() for each in SEEDS)):
         (folder / "corpus" / f"seed-{zlib.crc32(seed)}").write_bytes(seed + b"\n")
     # A single large id would cost as much as a thousand other inputs.
-    arrivals.instance.MAX_VERTICES = lca.graph.MAX_VERTICES = 300
+    arrivals.model.instance.MAX_VERTICES = lca.graphs.graph.MAX_VERTICES = 300
     warnings.simplefilter("error")
     warnings.simplefilter("ignore", InputWarning)
     flags = [f"-max_total_time={seconds}", "-max_len=400", "-timeout=60", "-seed=1", f"-artifact_prefix={folder}/"]

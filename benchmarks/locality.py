@@ -10,16 +10,16 @@ from typing import TypeVar
 import numpy as np
 
 from lca import load_graph, matching_parameters, matching_rule, mis_rule
-from lca.marks import dictionary_key
-from lca.matching_reads import Tracer
-from lca.mis import hashed_ranks
-from lca.mis_profile import mis_trial
-from lca.oracle import Hashed, Rule
-from lca.own_rules import reads_of, run_queries
-from lca.profiles import choose_watched
-from lca.reads import Reads
-from lca.replay import perturbed_graph
-from menulab.locality import profile_matching, profile_mis
+from lca.probing.marks import dictionary_key
+from lca.probing.oracle import Hashed, Rule
+from lca.profiling.mis_profile import mis_trial
+from lca.profiling.own_rules import reads_of, run_queries
+from lca.profiling.profiles import choose_watched
+from lca.rules.matching_reads import Tracer
+from lca.rules.mis import hashed_ranks
+from lca.rules.reads import Reads
+from lca.rules.replay import perturbed_graph
+from menulab.functions.locality import profile_matching, profile_mis
 
 T = TypeVar("T")
 

@@ -17,11 +17,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from arrivals import Instance, load
-from arrivals.benchmarks import benchmark_matchings
-from arrivals.loss import BANK, Experiment
-from arrivals.sampling import Design
-from arrivals.sizes import ColumnMenus, Realizations
-from bounds.runtime.streams import stream
+from arrivals.benchmarking.benchmarks import benchmark_matchings
+from arrivals.drawing.sampling import Design
+from arrivals.measuring.loss import BANK, Experiment
+from arrivals.measuring.sizes import ColumnMenus, SampledGraphs
+from menulab_base.streams import stream
 
 K = 4
 FAMILIES = (
@@ -57,7 +57,7 @@ class Contest:
         self.few = [profile[profile >= 0] for profile in self.batch.profiles[:100]]
         table = experiment.table(K, "varopt")
         self.menus, self.met = ColumnMenus(layout, table), np.zeros(layout.states, bool)
-        self.realized = Realizations(layout, self.batch.profiles, self.met)
+        self.realized = SampledGraphs(layout, self.batch.profiles, self.met)
         self.rng = np.random.default_rng(0)
         shape = (layout.states, layout.resources)
         self.graph = csr_array((np.ones(layout.edges, bool), layout.edge_resource, layout.edge_start), shape=shape)
@@ -76,7 +76,7 @@ class Contest:
 
     def ours(self, stage: str) -> object:
         if stage == "ν(G)":
-            return Realizations(self.layout, self.batch.profiles, self.met).full
+            return SampledGraphs(self.layout, self.batch.profiles, self.met).full
         if stage == "ν(H)":
             return self.realized.retained(self.menus, stream(1), 0)
         return benchmark_matchings(self.layout, stage, self.batch)

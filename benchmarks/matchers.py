@@ -10,15 +10,15 @@ from pathlib import Path
 import numpy as np
 
 from arrivals import load
-from arrivals.bit_matching import Workspace, bit_workspace, matching_number
-from arrivals.bitsets import Indices, wide
-from arrivals.instance import layout_of
-from arrivals.layout import Layout
-from arrivals.matching import retained_sizes
-from arrivals.sampling import Design
+from arrivals.drawing.sampling import Design
+from arrivals.matchers.bit_matching import Workspace, bit_workspace, matching_number
+from arrivals.matchers.bitsets import Indices, wide
+from arrivals.matchers.matching import retained_sizes
+from arrivals.model.instance import layout_of
+from arrivals.model.layout import Layout
 from benchmarks.loss_kernels import FILES, cpu_seconds
-from bounds.runtime.jit import Counts, Ints, kernel, scratch
-from bounds.runtime.streams import stream
+from menulab_base.jit import Counts, Ints, kernel, scratch
+from menulab_base.streams import stream
 
 FAMILIES = ("toy", "nc:m=4", "nc:m=32", "mh:h=4,m=128", "nested:m=128")
 SIZES = (1, 2, 4)

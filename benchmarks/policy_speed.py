@@ -40,7 +40,7 @@ def fitting(log: Path, policy: Path) -> None:
             rows = log.read_bytes().count(b"\n") - 1
             for size in ("k=4", "target='1%'")[: 1 + (share == 1)]:
                 call = f"fit({str(log)!r}, {size}, batch='1d', out={str(policy)!r}, progress=False)"
-                seconds, gigabytes, _ = measured(f"from menulab.fitting import fit; {call}")
+                seconds, gigabytes, _ = measured(f"from menulab.functions.fitting import fit; {call}")
                 print(
                     f"{shape}, {rows:,} rows, {size}: {seconds:.1f} s ({seconds / FIT_SECONDS:.2f} of {FIT_SECONDS} s, "
                     f"{1e6 * seconds / rows:.1f} µs a row), {gigabytes:.2f} GB ({gigabytes / FIT_GIGABYTES:.2f} of "

@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from menulab.proof_numbers import hub, ladder
+from menulab.functions.proof_numbers import hub, ladder
 
 MILLION = 10**6
 CASES: dict[str, Callable[[], Any]] = {

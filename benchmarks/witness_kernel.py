@@ -11,12 +11,12 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import csr_array
 
 from arrivals import benchmark_marginals, load
-from arrivals.sampling import Design
-from bounds.runtime.streams import stream
+from arrivals.drawing.sampling import Design
+from menulab_base.streams import stream
 from witness import cap_crucial, split_bands
-from witness.matcher import exact
-from witness.prices import scores_at
-from witness.response import Responder
+from witness.fixed_point.prices import scores_at
+from witness.fixed_point.response import Responder
+from witness.matchers.matcher import exact
 
 SAMPLES = 200
 

@@ -10,14 +10,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from bounds.enclosure import E, Enclosure, between, enclose
-from bounds.exponential import exp_at_most
-from bounds.huge import Huge
-from bounds.ladder import build_ladder
-from bounds.rational import Number, fraction_text, read_number, read_whole, short_text, size_text
-from bounds.runtime.errors import InputError
-from bounds.runtime.progress import Progress, silent
+from bounds.numbers.enclosure import E, Enclosure, between, enclose
+from bounds.numbers.exponential import exp_at_most
+from bounds.numbers.huge import Huge
+from bounds.numbers.rational import Number, fraction_text, read_number, read_whole, short_text, size_text
+from bounds.paper.ladder import build_ladder
 from bounds.standing import PROVENANCE, STANDINGS, TRUST
+from menulab_base.errors import InputError
+from menulab_base.progress import Progress, silent
 
 MOST_SIZE = 10**300
 LOSS_BITS = 200

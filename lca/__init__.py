@@ -1,19 +1,20 @@
 """Local computation: the probe model, truncated greedy MIS, local weighted matching, and their query profiles."""
 
-from lca.composition import Composition, profile_composition
-from lca.continuity import MarginalCurve, marginal_curve
-from lca.graph import Graph, graph_from_edges
-from lca.matching_profile import MatchingProfile
-from lca.mis import IndependentSet, greedy_mis, mis_budget, mis_rule
-from lca.mis_profile import MisProfile
-from lca.oracle import Execution, Oracle, Probe, ProbeError, Rank, Rule, query
-from lca.own_rules import profile_rule
-from lca.parameters import MatchingParameters, matching_parameters
-from lca.partner import Augmentation, matching_rule
-from lca.profiles import QueryProfile
-from lca.replay import LocalMatching, Stage, augmentations, local_matching
-from lca.sources import load_graph
-from lca.tally import Table
+from lca.graphs.graph import Graph, graph_from_edges
+from lca.graphs.sources import load_graph
+from lca.probing.oracle import Execution, Oracle, Probe, ProbeError, Rank, Rule, query
+from lca.profiling.composition import Composition, profile_composition
+from lca.profiling.continuity import MarginalCurve, marginal_curve
+from lca.profiling.matching_profile import MatchingProfile
+from lca.profiling.mis_profile import MisProfile
+from lca.profiling.own_rules import profile_rule
+from lca.profiling.profiles import QueryProfile
+from lca.profiling.tally import Table
+from lca.rules.mis import IndependentSet, greedy_mis, mis_budget, mis_rule
+from lca.rules.parameters import MatchingParameters, matching_parameters
+from lca.rules.partner import Augmentation, matching_rule
+from lca.rules.replay import LocalMatching, Stage, augmentations, local_matching
+from menulab_base.former_paths import keep_former_paths
 
 __all__ = [
     "Augmentation",
@@ -48,3 +49,5 @@ __all__ = [
     "profile_rule",
     "query",
 ]
+
+__getattr__ = keep_former_paths(__name__)

@@ -5,28 +5,29 @@ from typing import TYPE_CHECKING
 from menulab import own_packages as _own_packages  # noqa: F401
 
 # isort: split
-from bounds.runtime.lazy import lazy_names
 from menulab import plots
 from menulab.notebook import register_displays
+from menulab_base.former_paths import keep_former_paths
+from menulab_base.lazy import lazy_names
 
 if TYPE_CHECKING:
     from arrivals import Instance, from_dict, from_networkx, from_sparse, load, save
     from arrivals.logs.policy import Policy
     from arrivals.logs.policy_json import load_policy
     from bounds import InputError
-    from menulab.auditing import audit
-    from menulab.backtesting import backtest
-    from menulab.bounding import bound
-    from menulab.certification import Certification, certify, check
-    from menulab.fitting import fit
-    from menulab.locality import profile_matching, profile_mis, profile_rule
-    from menulab.losses import loss, menus
-    from menulab.narration import Narration, narrate
-    from menulab.optimising import optimal, search
-    from menulab.proof_numbers import constants, hub, ladder
-    from menulab.reproduction import reproduce
-    from menulab.sweeps import sweep
-    from menulab.witnessing import WitnessReport, find_witness
+    from menulab.functions.auditing import audit
+    from menulab.functions.backtesting import backtest
+    from menulab.functions.bounding import bound
+    from menulab.functions.certification import Certification, certify, check
+    from menulab.functions.fitting import fit
+    from menulab.functions.locality import profile_matching, profile_mis, profile_rule
+    from menulab.functions.losses import loss, menus
+    from menulab.functions.narration import Narration, narrate
+    from menulab.functions.optimising import optimal, search
+    from menulab.functions.proof_numbers import constants, hub, ladder
+    from menulab.functions.reproduction import reproduce
+    from menulab.functions.sweeps import sweep
+    from menulab.functions.witnessing import WitnessReport, find_witness
     from menulab_base.reading.options import DataFile
 
 __all__ = [
@@ -66,29 +67,30 @@ __all__ = [
     "sweep",
 ]
 
-__getattr__ = lazy_names(
+_public_name = lazy_names(
     __name__,
     {
         "arrivals": "Instance from_dict from_networkx from_sparse load save",
         "arrivals.logs.policy": "Policy",
         "arrivals.logs.policy_json": "load_policy",
         "bounds": "InputError",
-        "menulab.auditing": "audit",
-        "menulab.backtesting": "backtest",
-        "menulab.bounding": "bound",
-        "menulab.certification": "Certification certify check",
-        "menulab.fitting": "fit",
-        "menulab.locality": "profile_matching profile_mis profile_rule",
-        "menulab.losses": "loss menus",
-        "menulab.narration": "Narration narrate",
-        "menulab.optimising": "optimal search",
-        "menulab.proof_numbers": "constants hub ladder",
-        "menulab.reproduction": "reproduce",
-        "menulab.sweeps": "sweep",
-        "menulab.witnessing": "WitnessReport find_witness",
+        "menulab.functions.auditing": "audit",
+        "menulab.functions.backtesting": "backtest",
+        "menulab.functions.bounding": "bound",
+        "menulab.functions.certification": "Certification certify check",
+        "menulab.functions.fitting": "fit",
+        "menulab.functions.locality": "profile_matching profile_mis profile_rule",
+        "menulab.functions.losses": "loss menus",
+        "menulab.functions.narration": "Narration narrate",
+        "menulab.functions.optimising": "optimal search",
+        "menulab.functions.proof_numbers": "constants hub ladder",
+        "menulab.functions.reproduction": "reproduce",
+        "menulab.functions.sweeps": "sweep",
+        "menulab.functions.witnessing": "WitnessReport find_witness",
         "menulab_base.reading.options": "DataFile",
     },
 )
+__getattr__ = keep_former_paths(__name__, _public_name)
 
 register_displays()
 

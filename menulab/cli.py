@@ -7,10 +7,10 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from bounds.runtime.errors import InputWarning
 from menulab.commands import audit, bound, experiments, local, numbers, optimum, policies, proof
-from menulab.exits import explain, library_exits_abort
-from menulab.terminal import complain, guarded_streams
+from menulab.console.exits import explain, library_exits_abort
+from menulab.console.terminal import complain, guarded_streams
+from menulab_base.errors import InputWarning
 
 app = typer.Typer(
     help="Run the proof that short local menus keep a near-optimal matching, on your own instance.",

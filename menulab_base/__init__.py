@@ -1,3 +1,3 @@
-"""What every package of menulab builds on. It imports none of them, and neither Numba nor SymPy."""
+"""What every package of menulab builds on. It imports none of them."""
 
 __all__: list[str] = []

@@ -4,7 +4,7 @@ import os
 import re
 from collections.abc import Container
 
-from bounds.runtime.errors import InputError, quoted
+from menulab_base.errors import InputError, quoted
 
 
 def split_settings(text: str, place: str) -> tuple[str, dict[str, str]]:

@@ -8,15 +8,15 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from arrivals.instance import Instance
-from bounds.rational import fraction_text, read_whole
-from bounds.runtime.atomic import write_atomically
-from bounds.runtime.errors import InputError
-from bounds.runtime.progress import Progress, silent
+from arrivals.model.instance import Instance
+from bounds.numbers.rational import fraction_text, read_whole
+from menulab_base.atomic import write_atomically
+from menulab_base.errors import InputError
+from menulab_base.progress import Progress, silent
 from verify import checker
 from verify.lp import LpCheck, Optimum
 from verify.ratio import CertifiedRatio, rule_document, tallies_of
-from witness.realization import Realization
+from witness.construction.realization import Realization
 
 
 @dataclass(frozen=True)

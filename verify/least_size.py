@@ -4,16 +4,16 @@ from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 
-from arrivals.benchmarks import benchmark_matchings
-from arrivals.instance import layout_of
-from arrivals.marginals import Marginals
-from arrivals.matching import retained_sizes
-from arrivals.menu_rules import MAX_SIMULATIONS, MenuRule, Menus, build_menus
-from arrivals.menu_sampling import MenuSampler
-from arrivals.sampling import Batch, Design, sample_count
-from bounds.runtime.errors import InputError
-from bounds.runtime.progress import Progress, prefixed
-from bounds.runtime.streams import stream
+from arrivals.benchmarking.benchmarks import benchmark_matchings
+from arrivals.benchmarking.marginals import Marginals
+from arrivals.drawing.sampling import Batch, Design, sample_count
+from arrivals.matchers.matching import retained_sizes
+from arrivals.menus.menu_rules import MAX_SIMULATIONS, MenuRule, Menus, build_menus
+from arrivals.menus.menu_sampling import MenuSampler
+from arrivals.model.instance import layout_of
+from menulab_base.errors import InputError
+from menulab_base.progress import Progress, prefixed
+from menulab_base.streams import stream
 from verify.checker import Tally
 from verify.ratio import USUAL_WORK, CertifiedRatio, Replayer, certify_ratio, exact_ratio
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.runtime.jit import Floats
-from bounds.runtime.progress import Progress, silent
-from witness.realization import Realization, Realizations
+from menulab_base.jit import Floats
+from menulab_base.progress import Progress, silent
+from witness.construction.realization import Realization, Realizations
 
 # CVXPY's set-up outweighs a small solve, so realizations are solved side by side in LPs of about this many edges.
 EDGES_PER_LP = 5000

@@ -9,16 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrivals.marginals import basis_of
-from arrivals.uniform_benchmark import Enumeration
-from bounds.parameters import WitnessConstants
-from bounds.quantity import Enclosed, Sampled
-from bounds.runtime.errors import InputError, TooLargeError
-from bounds.runtime.jit import Floats
-from bounds.runtime.progress import Progress, silent
-from witness.capping import Capping, graph_of
-from witness.crucial import Witness
-from witness.prices import objective, scores_at
+from arrivals.benchmarking.marginals import basis_of
+from arrivals.benchmarking.uniform_benchmark import Enumeration
+from bounds.numbers.quantity import Enclosed, Sampled
+from bounds.paper.parameters import WitnessConstants
+from menulab_base.errors import InputError, TooLargeError
+from menulab_base.jit import Floats
+from menulab_base.progress import Progress, silent
+from witness.construction.capping import Capping, graph_of
+from witness.fixed_point.crucial import Witness
+from witness.fixed_point.prices import objective, scores_at
 
 MAX_VARIABLES = 20_000
 STANDARD_ERRORS = 4

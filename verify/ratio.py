@@ -8,19 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from arrivals.benchmarks import benchmark_matchings
+from arrivals.benchmarking.benchmarks import benchmark_matchings
+from arrivals.drawing.sampling import Batch
 from arrivals.files.instance_json import instance_to_json
-from arrivals.instance import layout_of
-from arrivals.matching import retained_sizes
-from arrivals.menu_laws import Law, Pivotal, Simulated
-from arrivals.menu_rules import Menus, laws_of
-from arrivals.outcomes import enumerate_outcomes
-from arrivals.sampling import Batch
-from bounds.quantity import Exact, Quantity, Sampled
-from bounds.rational import fraction_text, size_text
-from bounds.runtime.errors import TooLargeError
-from bounds.runtime.progress import Progress
-from bounds.runtime.streams import stream
+from arrivals.matchers.matching import retained_sizes
+from arrivals.measuring.outcomes import enumerate_outcomes
+from arrivals.menus.menu_laws import Law, Pivotal, Simulated
+from arrivals.menus.menu_rules import Menus, laws_of
+from arrivals.model.instance import layout_of
+from bounds.numbers.quantity import Exact, Quantity, Sampled
+from bounds.numbers.rational import fraction_text, size_text
+from menulab_base.errors import TooLargeError
+from menulab_base.progress import Progress
+from menulab_base.streams import stream
 from verify import checker
 
 # The checker's steps that a certificate takes by default, at most: about twenty seconds.

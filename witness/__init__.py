@@ -1,20 +1,21 @@
 """The construction, stage by stage: bands, capping, the witness, residual fitting and light completion."""
 
-from witness.account import Account, Step, draw_up_account
-from witness.bands import Bands, split_bands
-from witness.capping import Capping, cap_crucial
-from witness.crucial import Witness, solve_witness
-from witness.fitting import FittedPlan, fit_residual
-from witness.hypotheses import check_hypotheses
-from witness.iteration import TracePoint
-from witness.local_matcher import LocalMatcher
-from witness.locality import Locality, measure_locality
-from witness.matcher import Matcher
-from witness.prices import prices_at
-from witness.realization import Draw, Realization, Realizations, realize
-from witness.response import respond
-from witness.scoring import ScoredGraph
-from witness.thresholds import Choice, Trial, choose_thresholds
+from menulab_base.former_paths import keep_former_paths
+from witness.construction.account import Account, Step, draw_up_account
+from witness.construction.bands import Bands, split_bands
+from witness.construction.capping import Capping, cap_crucial
+from witness.construction.fitting import FittedPlan, fit_residual
+from witness.construction.realization import Draw, Realization, Realizations, realize
+from witness.construction.thresholds import Choice, Trial, choose_thresholds
+from witness.evidence.hypotheses import check_hypotheses
+from witness.evidence.locality import Locality, measure_locality
+from witness.fixed_point.crucial import Witness, solve_witness
+from witness.fixed_point.iteration import TracePoint
+from witness.fixed_point.prices import prices_at
+from witness.fixed_point.response import respond
+from witness.matchers.local_matcher import LocalMatcher
+from witness.matchers.matcher import Matcher
+from witness.matchers.scoring import ScoredGraph
 
 __all__ = [
     "Account",
@@ -45,3 +46,5 @@ __all__ = [
     "solve_witness",
     "split_bands",
 ]
+
+__getattr__ = keep_former_paths(__name__)

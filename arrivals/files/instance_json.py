@@ -6,11 +6,18 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from arrivals.instance import Arrival, Instance, read_probability, require_vertices, typed_arrival, warn_of_twin_names
-from bounds.rational import Typed, fraction_text, read_whole
-from bounds.runtime.atomic import write_atomically
-from bounds.runtime.errors import InputError, quoted
-from bounds.runtime.progress import Progress, silent
+from arrivals.model.instance import (
+    Arrival,
+    Instance,
+    read_probability,
+    require_vertices,
+    typed_arrival,
+    warn_of_twin_names,
+)
+from bounds.numbers.rational import Typed, fraction_text, read_whole
+from menulab_base.atomic import write_atomically
+from menulab_base.errors import InputError, quoted
+from menulab_base.progress import Progress, silent
 from menulab_base.reading.opening import report_share
 
 FORMAT = "menulab-instance"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrivals.builders import neighbour_tuples
-from arrivals.instance import (
+from arrivals.model.builders import neighbour_tuples
+from arrivals.model.instance import (
     Arrival,
     Instance,
     checked_arrival,
@@ -19,9 +19,9 @@ from arrivals.instance import (
     shares_of,
     warn_of_twin_names,
 )
-from bounds.rational import Typed, read_whole, short_text
-from bounds.runtime.errors import InputError, quoted, warn
-from bounds.runtime.progress import Progress
+from bounds.numbers.rational import Typed, read_whole, short_text
+from menulab_base.errors import InputError, quoted, warn
+from menulab_base.progress import Progress
 from menulab_base.reading.file_graph import by_first_use
 from menulab_base.reading.grid import Codes
 from menulab_base.reading.lists import listed_names, spread_lists
@@ -45,7 +45,7 @@ class _Column(NamedTuple):
     codes: Codes
 
     def __call__(self, row: int) -> str:
-        return self.words[self.codes[row]]
+        return self.words[int(self.codes[row])]
 
 
 def is_table(head: list[HeadRow], options: ReadOptions) -> bool:

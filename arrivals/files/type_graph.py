@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from arrivals.builders import from_type_graph, neighbour_tuples
-from arrivals.instance import Instance, require_state_edges, require_vertices
-from bounds.rational import Number
+from arrivals.model.builders import from_type_graph, neighbour_tuples
+from arrivals.model.instance import Instance, require_state_edges, require_vertices
+from bounds.numbers.rational import Number
 from menulab_base.reading.file_graph import FileGraph, GraphUse
 
 AS_TYPE_GRAPH = GraphUse(False, lambda count, place: require_vertices(count, "ids", place))

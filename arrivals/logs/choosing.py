@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from arrivals.logs.log import RequestLog
 from arrivals.logs.replay import LogReplay
 from arrivals.logs.weights import fit_weights
-from bounds.quantity import Sampled
-from bounds.runtime.progress import Progress
-from bounds.verdict import Verdict
+from bounds.numbers.quantity import Sampled
+from bounds.numbers.verdict import Verdict
+from menulab_base.progress import Progress
 
 # Fewer say too little about the spread between batches.
 FEWEST_HELD_OUT = 5

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arrivals.layout import offsets
-from bounds.runtime.jit import Counts, Ints
+from arrivals.model.layout import offsets
+from menulab_base.jit import Counts, Ints
 
 
 class BatchGraphs(NamedTuple):

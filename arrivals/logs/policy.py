@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from arrivals.menu_drawing import draw_pivotal, proportional_chances, require_generator
-from bounds.runtime.errors import InputError, quoted
+from arrivals.menus.menu_drawing import draw_pivotal, proportional_chances, require_generator
+from menulab_base.errors import InputError, quoted
 from menulab_base.reading.sheets import cell_text
 from menulab_base.reading.text import tidy
 

@@ -7,7 +7,7 @@ from collections import Counter
 from typing import Any
 
 from arrivals.logs.policy import FittedLog, Policy
-from bounds.runtime.errors import InputError, quoted
+from menulab_base.errors import InputError, quoted
 from menulab_base.reading.text import read_text, tidy
 
 FORMAT = "menulab-policy"

@@ -16,9 +16,9 @@ from arrivals.logs.dates import DAY, MICROSECONDS
 from arrivals.logs.log import RequestLog, batch_graphs
 from arrivals.logs.policy import plain_name
 from arrivals.logs.times import LogTimes, Span, TimeReader, read_span
-from bounds.runtime.errors import InputError, TooLargeError, quoted
-from bounds.runtime.jit import Counts, Ints
-from bounds.runtime.progress import Progress, silent
+from menulab_base.errors import InputError, TooLargeError, quoted
+from menulab_base.jit import Counts, Ints
+from menulab_base.progress import Progress, silent
 from menulab_base.reading.lists import listed_names, spread_lists
 from menulab_base.reading.options import Columns, column_index, read_options
 from menulab_base.reading.sheets import Frame

@@ -8,11 +8,11 @@ import numpy as np
 
 from arrivals.logs.log import RequestLog
 from arrivals.logs.replay_kernels import BatchMemory, WeightedMenus, batch_memory, match_by_ranking, match_menus
-from bounds.quantity import Sampled
-from bounds.runtime.jit import Counts, Floats, Ints
-from bounds.runtime.progress import Progress
-from bounds.runtime.streams import Key, stream
-from bounds.runtime.threads import in_order
+from bounds.numbers.quantity import Sampled
+from menulab_base.jit import Counts, Floats, Ints
+from menulab_base.progress import Progress
+from menulab_base.streams import Key, stream
+from menulab_base.threads import in_order
 
 # A short log is replayed many times, so that the luck of the menus adds little to the spread between its batches.
 REPLAY_EDGES, MOST_REPEATS = 2_000_000, 200

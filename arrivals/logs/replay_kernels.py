@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrivals.bitsets import Indices
 from arrivals.logs.log import BatchGraphs
-from arrivals.matching import hopcroft_karp, workspace
-from arrivals.menu_sampling import pivotal
-from bounds.runtime.jit import Floats, Ints, kernel, scratch
-from bounds.runtime.streams import Key, below, branch, uniform
+from arrivals.matchers.bitsets import Indices
+from arrivals.matchers.matching import hopcroft_karp, workspace
+from arrivals.menus.menu_sampling import pivotal
+from menulab_base.jit import Floats, Ints, kernel, scratch
+from menulab_base.streams import Key, below, branch, uniform
 
 # An edge with chance p is missed only 1 − p of the time, so a miss stands for 1/(1 − p). This keeps that below 10.
 DAMPING = 0.9

@@ -7,7 +7,7 @@ import numpy as np
 
 from arrivals.logs.log import RequestLog
 from arrivals.logs.policy import FittedLog
-from bounds.quantity import Exact, Sampled
+from bounds.numbers.quantity import Exact, Sampled
 
 MOST_STORED = 2000
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from arrivals.logs import dates
 from arrivals.logs.dates import DAY, MICROSECONDS, ORDERS
-from bounds.runtime.errors import InputError, look_up, quoted, warn
-from bounds.runtime.jit import Counts
-from bounds.runtime.progress import Progress
+from menulab_base.errors import InputError, look_up, quoted, warn
+from menulab_base.jit import Counts
+from menulab_base.progress import Progress
 
 HOUR = DAY // 24
 SPAN_UNITS = {

@@ -7,9 +7,9 @@ import numpy as np
 from arrivals.logs.log import RequestLog
 from arrivals.logs.policy import WEIGHT_LIMIT
 from arrivals.logs.replay_kernels import Votes, WeightedMenus, batch_memory, collect_votes
-from bounds.runtime.jit import Floats
-from bounds.runtime.progress import Progress
-from bounds.runtime.streams import stream
+from menulab_base.jit import Floats
+from menulab_base.progress import Progress
+from menulab_base.streams import stream
 
 # Long steps reach weights that are far apart, short ones settle them, and the mean of the last removes noise.
 STEP_LENGTHS, AVERAGED_STEPS = np.geomspace(0.12, 0.015, 130), 30

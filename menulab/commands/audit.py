@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from bounds.runtime.errors import InputError
 from menulab.commands.options import Json, Seed, option, reads_file
-from menulab.terminal import show, show_json
+from menulab.console.terminal import show, show_json
+from menulab_base.errors import InputError
 
 app = typer.Typer()
 
@@ -31,8 +31,8 @@ def audit(
     as_json: Json = False,
 ) -> None:
     """Check the paper's statements, and show what is taken on trust."""
-    from menulab import auditing
     from menulab.display import audit as display
+    from menulab.functions import auditing
     from verify.ledger import CLAIMS, find_claim
 
     if listing:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Arrivals, Benchmark, Json, Presence, Seed, option, reads_file
-from menulab.terminal import show, show_json
+from menulab.commands.options import Arrivals, BenchmarkOption, Json, Presence, Seed, option, reads_file
+from menulab.console.terminal import show, show_json
 
 app = typer.Typer()
 
@@ -19,15 +19,15 @@ def bound(
     epsilon: Annotated[str | None, option("NUMBER", "Find the menu size that loses at most this share.")] = None,
     k: Annotated[str | None, typer.Option("--k", metavar="K", help="Find the share that this menu size keeps.")] = None,
     rule: Annotated[str | None, option("NAME", "varopt, sim, top or uniform.  [default: varopt]")] = None,
-    benchmark: Benchmark = None,
+    benchmark: BenchmarkOption = None,
     arrivals: Arrivals = None,
     presence: Presence = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
     """Show which k is enough on every instance, or run that proof on a small one."""
-    from menulab import bounding
     from menulab.display import bound as display
+    from menulab.functions import bounding
 
     result = bounding.bound(
         source, k, epsilon=epsilon, rule=rule, benchmark=benchmark, arrivals=arrivals, presence=presence, seed=seed

@@ -9,18 +9,18 @@ import typer
 
 from menulab.commands.options import (
     Arrivals,
-    Benchmark,
+    BenchmarkOption,
     Json,
     MarginalSamples,
     MenuSize,
     Presence,
-    Rule,
+    RuleOption,
     Seed,
-    Source,
+    SourceArgument,
     option,
     reads_file,
 )
-from menulab.terminal import complain, printable, show, show_json
+from menulab.console.terminal import complain, printable, show, show_json
 
 app = typer.Typer()
 
@@ -45,12 +45,12 @@ def _resumable(out: str | None) -> Iterator[None]:
 @app.command()
 @reads_file()
 def loss(
-    source: Source,
+    source: SourceArgument,
     k: Annotated[
         str | None, typer.Option("--k", metavar="LIST", help="Menu sizes, like 1,2,4 or 1-8.  [default: 1,2,4,8]")
     ] = None,
     rule: Annotated[str, option("LIST", "Menu rules: varopt, sim, top, uniform.")] = "varopt",
-    benchmark: Benchmark = None,
+    benchmark: BenchmarkOption = None,
     samples: Annotated[int | None, option("N", "Profiles on which the loss is measured.  [default: by size]")] = None,
     marginal_samples: MarginalSamples = None,
     exact: Annotated[bool, typer.Option("--exact", help="List every outcome instead of sampling.")] = False,
@@ -67,8 +67,8 @@ def loss(
     as_json: Json = False,
 ) -> None:
     """Measure what menus of size k lose, or find the k that is enough."""
-    from menulab import losses
     from menulab.display import experiments as display
+    from menulab.functions import losses
 
     result = losses.loss(
         source,
@@ -99,10 +99,10 @@ def loss(
 @app.command()
 @reads_file()
 def menus(
-    source: Source,
+    source: SourceArgument,
     k: MenuSize,
-    rule: Rule = "varopt",
-    benchmark: Benchmark = None,
+    rule: RuleOption = "varopt",
+    benchmark: BenchmarkOption = None,
     marginal_samples: MarginalSamples = None,
     arrivals: Arrivals = None,
     presence: Presence = None,
@@ -111,8 +111,8 @@ def menus(
     as_json: Json = False,
 ) -> None:
     """Export a rule: the chance that each menu has each resource."""
-    from menulab import losses
     from menulab.display import experiments as display
+    from menulab.functions import losses
 
     result = losses.menus(
         source,
@@ -146,8 +146,8 @@ def reproduce(
     as_json: Json = False,
 ) -> None:
     """Run the paper's experiments, beside its published values."""
-    from menulab import reproduction
     from menulab.display import experiments as display
+    from menulab.functions import reproduction
 
     with _resumable(out):
         result = reproduction.reproduce(
@@ -170,8 +170,8 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Measure the loss over a grid, and go on where a run stopped."""
-    from menulab import sweeps
     from menulab.display import experiments as display
+    from menulab.functions import sweeps
 
     with _resumable(out):
         result = sweeps.sweep(spec, out, scheduler=scheduler, threads=threads, seed=seed)

@@ -5,13 +5,13 @@ from typing import Annotated
 import typer
 
 from menulab.commands.options import Json, Seed, option, reads_file
-from menulab.terminal import show, show_json
+from menulab.console.terminal import show, show_json
 
 app = typer.Typer()
 lca = typer.Typer(help="Measure what the queries of a local rule read.", rich_markup_mode=None)
 app.add_typer(lca, name="lca")
 
-Graph = Annotated[
+GraphArgument = Annotated[
     str,
     typer.Argument(
         metavar="GRAPH",
@@ -24,7 +24,7 @@ Trials = Annotated[int | None, option("T", "Dictionaries to sample, after T/2 pi
 @lca.command()
 @reads_file("graph")
 def mis(
-    graph: Graph,
+    graph: GraphArgument,
     zeta: Annotated[str | None, option("Z", "Truncate so that at most this share of the set is lost.")] = None,
     budget: Annotated[int | None, option("B", "Abort a query after B calls, its own included.")] = None,
     trials: Trials = None,
@@ -33,8 +33,8 @@ def mis(
     as_json: Json = False,
 ) -> None:
     """Profile random-greedy MIS, exact or truncated."""
-    from menulab import locality
     from menulab.display import local as display
+    from menulab.functions import locality
 
     result = locality.profile_mis(graph, zeta=zeta, budget=budget, trials=trials, exact=exact or None, seed=seed)
     show_json(result.to_json()) if as_json else show(display.mis_profile(result))
@@ -44,7 +44,7 @@ def mis(
 @lca.command()
 @reads_file("graph")
 def matching(
-    graph: Graph,
+    graph: GraphArgument,
     eta: Annotated[str | None, option("NUMBER", "Take the paper's parameters for this accuracy η.")] = None,
     k0: Annotated[int | None, option("K", "Unmatched edges in an augmentation.  [default: from η, or 2]")] = None,
     sweeps: Annotated[int | None, option("L", "Passes over the gain buckets.  [default: from η, or 3]")] = None,
@@ -56,8 +56,8 @@ def matching(
     as_json: Json = False,
 ) -> None:
     """Profile the local weighted matching rule."""
-    from menulab import locality
     from menulab.display import local as display
+    from menulab.functions import locality
 
     result = locality.profile_matching(
         graph,

@@ -4,10 +4,9 @@ from typing import Annotated
 
 import typer
 
-from bounds.runtime.errors import InputError, quoted
 from menulab.commands.options import (
     Arrivals,
-    Benchmark,
+    BenchmarkOption,
     Json,
     MarginalSamples,
     MenuSize,
@@ -16,7 +15,8 @@ from menulab.commands.options import (
     option,
     reads_file,
 )
-from menulab.terminal import printable, show, show_json
+from menulab.console.terminal import printable, show, show_json
+from menulab_base.errors import InputError, quoted
 
 app = typer.Typer()
 
@@ -62,7 +62,7 @@ def ladder(
     source: Annotated[
         str | None, typer.Option("--source", metavar="SOURCE", help="Find this instance's pigeonhole band.")
     ] = None,
-    benchmark: Benchmark = None,
+    benchmark: BenchmarkOption = None,
     marginal_samples: MarginalSamples = None,
     arrivals: Arrivals = None,
     presence: Presence = None,
@@ -71,8 +71,8 @@ def ladder(
     as_json: Json = False,
 ) -> None:
     """Show the thresholds ρ_j and the k that the theorem needs."""
-    from menulab import proof_numbers
     from menulab.display import numbers as display
+    from menulab.functions import proof_numbers
 
     result = proof_numbers.ladder(
         eta,
@@ -110,8 +110,8 @@ def constants(
     as_json: Json = False,
 ) -> None:
     """Derive the constants that the paper leaves unnamed."""
-    from menulab import proof_numbers
     from menulab.display import numbers as display
+    from menulab.functions import proof_numbers
 
     result = proof_numbers.constants(_overrides(constant), eta=eta, epsilon=epsilon, tau=tau)
     show_json(result.to_json()) if as_json else show(display.constants(result))
@@ -130,8 +130,8 @@ def hub(
     as_json: Json = False,
 ) -> None:
     """Compute what menus lose on a hub instance, with lower and upper bounds."""
-    from menulab import proof_numbers
     from menulab.display import numbers as display
+    from menulab.functions import proof_numbers
 
     result = proof_numbers.hub(columns, hubs, free, present, k=k, effort=effort)
     if as_json:

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Arrivals, Json, MenuSize, Presence, Seed, Source, option, reads_file
-from menulab.terminal import show, show_json
+from menulab.commands.options import Arrivals, Json, MenuSize, Presence, Seed, SourceArgument, option, reads_file
+from menulab.console.terminal import show, show_json
 
 app = typer.Typer()
 
@@ -13,7 +13,7 @@ app = typer.Typer()
 @app.command()
 @reads_file()
 def optimal(
-    source: Source,
+    source: SourceArgument,
     k: MenuSize,
     method: Annotated[str, option("NAME", "enumeration, milp, or auto for enumeration where it fits.")] = "auto",
     time_limit: Annotated[str, option("SECONDS", "Stop after this long, and give both bounds.")] = "120",
@@ -22,8 +22,8 @@ def optimal(
     as_json: Json = False,
 ) -> None:
     """Find the best menu rule of a small instance, and its ratio α_k."""
-    from menulab import optimising
     from menulab.display import optimum as display
+    from menulab.functions import optimising
 
     result = optimising.optimal(source, k, method=method, time_limit=time_limit, arrivals=arrivals, presence=presence)
     if as_json:
@@ -51,8 +51,8 @@ def search(
     as_json: Json = False,
 ) -> None:
     """Search small instances, or a family, for the largest k · loss."""
-    from menulab import optimising
     from menulab.display import optimum as display
+    from menulab.functions import optimising
 
     result = optimising.search(
         k,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from bounds.runtime.errors import InputError
+from menulab_base.errors import InputError
 from menulab_base.reading.options import FORMATS, DataFile
 
 
@@ -15,15 +15,17 @@ def option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
 
 
-Source = Annotated[
+SourceArgument = Annotated[
     str, typer.Argument(metavar="SOURCE", help="A file with an instance or a type graph, or a family such as toy.")
 ]
 MenuSize = Annotated[int, typer.Option("--k", metavar="K", help="The menu size.")]
-Rule = Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")]
+RuleOption = Annotated[str, option("NAME", "The menu rule: varopt, sim, top or uniform.")]
 Eta = Annotated[str, option("NUMBER", "The accuracy η, at most 1/4.")]
 Cap = Annotated[int | None, option("D", "Cut off resources with more crucial edges.  [default: Λ_η(τ)]")]
-Benchmark = Annotated[str | None, option("NAME", "uniform, shuffled, ordered or low-degree.  [default: by size]")]
-Matcher = Annotated[str, option("NAME", "The weighted matcher inside the witness: exact, local or local:k0=…,sweeps=…")]
+BenchmarkOption = Annotated[str | None, option("NAME", "uniform, shuffled, ordered or low-degree.  [default: by size]")]
+MatcherOption = Annotated[
+    str, option("NAME", "The weighted matcher inside the witness: exact, local or local:k0=…,sweeps=…")
+]
 MarginalSamples = Annotated[int | None, option("N", "Samples for the marginals.  [default: by size]")]
 Effort = Annotated[str, option("NUMBER", "The most work spent on the witness; 1 is about a minute.")]
 Arrivals = Annotated[int | None, option("N", "For a type graph: draw N uniform types.  [default: one for each type]")]

@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from bounds.runtime.atomic import require_outputs, write_atomically
-from bounds.runtime.errors import InputError
 from menulab.commands.options import Json, Seed, option, reads_file
-from menulab.terminal import printable, show, show_json
+from menulab.console.terminal import printable, show, show_json
+from menulab_base.atomic import require_outputs, write_atomically
+from menulab_base.errors import InputError
 
 app = typer.Typer()
 
@@ -38,8 +38,8 @@ def fit(
     as_json: Json = False,
 ) -> None:
     """Learn menus from a log of past requests, and choose k."""
-    from menulab import fitting
     from menulab.display import policies as display
+    from menulab.functions import fitting
 
     result = fitting.fit(
         log, k, target=target, batch=batch, confidence=confidence, dates=dates, timezone=timezone, out=out, seed=seed
@@ -66,8 +66,8 @@ def backtest(
     as_json: Json = False,
 ) -> None:
     """Replay a log with a policy's menus, and see what they lose."""
-    from menulab import backtesting
     from menulab.display import policies as display
+    from menulab.functions import backtesting
 
     if plot is not None and not plot.lower().endswith(".svg"):
         raise InputError(f"{plot}: the plots are written as SVG; end the name in .svg")

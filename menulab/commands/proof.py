@@ -6,21 +6,21 @@ import typer
 
 from menulab.commands.options import (
     Arrivals,
-    Benchmark,
+    BenchmarkOption,
     Cap,
     Effort,
     Eta,
     Json,
     MarginalSamples,
-    Matcher,
+    MatcherOption,
     Presence,
-    Rule,
+    RuleOption,
     Seed,
-    Source,
+    SourceArgument,
     option,
     reads_file,
 )
-from menulab.terminal import printable, show, show_json
+from menulab.console.terminal import printable, show, show_json
 
 app = typer.Typer()
 
@@ -28,16 +28,16 @@ app = typer.Typer()
 @app.command()
 @reads_file()
 def certify(
-    source: Source,
+    source: SourceArgument,
     k: Annotated[int | None, typer.Option("--k", metavar="K", help="The menu size.")] = None,
     target: Annotated[str | None, option("LOSS", "In place of --k: find the least k with this loss, as in 1%.")] = None,
     eta: Eta = "1/10",
     tau: Annotated[str | None, option("NUMBER", "Edges with z ≥ τ are crucial.  [default: from a grid]")] = None,
     tau_light: Annotated[str | None, option("NUMBER", "Edges with z ≤ τ⁻ are light.  [default: from a grid]")] = None,
     cap: Cap = None,
-    rule: Rule = "varopt",
-    benchmark: Benchmark = None,
-    matcher: Matcher = "exact",
+    rule: RuleOption = "varopt",
+    benchmark: BenchmarkOption = None,
+    matcher: MatcherOption = "exact",
     samples: Annotated[int | None, option("N", "Fresh samples for the account.  [default: by size]")] = None,
     marginal_samples: MarginalSamples = None,
     effort: Effort = "1/4",
@@ -51,8 +51,8 @@ def certify(
     as_json: Json = False,
 ) -> None:
     """Certify the share of the best matching that menus keep."""
-    from menulab import certification
     from menulab.display import proof as display
+    from menulab.functions import certification
 
     result = certification.certify(
         source,
@@ -89,12 +89,12 @@ def certify(
 @app.command()
 @reads_file()
 def witness(
-    source: Source,
+    source: SourceArgument,
     eta: Eta = "1/10",
     tau: Annotated[str, option("NUMBER", "Edges with z ≥ τ are crucial.")] = "1/4",
     cap: Cap = None,
-    benchmark: Benchmark = None,
-    matcher: Matcher = "exact",
+    benchmark: BenchmarkOption = None,
+    matcher: MatcherOption = "exact",
     solver: Annotated[str, option("NAME", "prices, or picard to watch plain iteration fail.")] = "prices",
     marginal_samples: MarginalSamples = None,
     effort: Effort = "1",
@@ -104,8 +104,8 @@ def witness(
     as_json: Json = False,
 ) -> None:
     """Solve for the crucial witness and judge its claims."""
-    from menulab import witnessing
     from menulab.display import witnesses as display
+    from menulab.functions import witnessing
 
     report = witnessing.find_witness(
         source,
@@ -135,7 +135,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Check a certificate file."""
-    from menulab import certification
+    from menulab.functions import certification
 
     result = certification.check(certificate, seed=seed)
     if as_json:

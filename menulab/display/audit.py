@@ -7,12 +7,12 @@ from itertools import groupby
 
 from rich.text import Text
 
-from bounds.quantity import Enclosed, Exact, Quantity, Sampled
-from bounds.rational import short_text
+from bounds.numbers.quantity import Enclosed, Exact, Quantity, Sampled
+from bounds.numbers.rational import short_text
+from bounds.numbers.verdict import Verdict
 from bounds.standing import TRUST
-from bounds.verdict import Verdict
-from menulab.auditing import Audit, Link
 from menulab.display.parts import COLOURS, Part, line, table
+from menulab.functions.auditing import Audit, Link
 from verify.ledger import Case, Claim, Entry, Evidence, Scope
 from verify.ledger.catalogue import MAIN_THEOREM
 from verify.ledger.methods.judging import RISK

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from bounds.enclosure import Enclosure, enclose
+from bounds.numbers.enclosure import Enclosure, enclose
+from bounds.numbers.verdict import Verdict
 from bounds.standing import COUNTEREXAMPLES, PROVENANCE, RARE_HUBS, THEOREM_1, THEOREM_2, TRUST, VAROPT, Standing
-from bounds.verdict import Verdict
 from bounds.worst_case import ShareBound, SizeBound
 from menulab.display.parts import COLOURS, QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
 

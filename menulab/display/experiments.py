@@ -8,16 +8,16 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from arrivals.enough import Enough
-from bounds.quantity import Exact, Quantity, Sampled
-from menulab.comparison import Cell
+from arrivals.measuring.enough import Enough
+from bounds.numbers.quantity import Exact, Quantity, Sampled
 from menulab.display.narrow import narrow_tables
 from menulab.display.parts import Part, benchmark_line, findings, line, table
+from menulab.paper.comparison import Cell
 
 if TYPE_CHECKING:
-    from menulab.losses import LossReport, MenuExport
-    from menulab.reproduction import Reproduction
-    from menulab.sweeps import Sweep
+    from menulab.functions.losses import LossReport, MenuExport
+    from menulab.functions.reproduction import Reproduction
+    from menulab.functions.sweeps import Sweep
 
 MOST_MENU_ROWS = 20
 MOST_SWEEP_ROWS = 40

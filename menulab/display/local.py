@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from bounds.quantity import Enclosed, Quantity
-from bounds.rational import short_text, size_text
-from bounds.verdict import Finding
-from lca.composition import Composition
-from lca.matching_profile import MatchingProfile
-from lca.mis_profile import MisProfile
-from lca.parameters import C_MIS, C_SWEEPS, MatchingParameters
-from lca.profiles import QueryProfile
+from bounds.numbers.quantity import Enclosed, Quantity
+from bounds.numbers.rational import short_text, size_text
+from bounds.numbers.verdict import Finding
+from lca.profiling.composition import Composition
+from lca.profiling.matching_profile import MatchingProfile
+from lca.profiling.mis_profile import MisProfile
+from lca.profiling.profiles import QueryProfile
+from lca.rules.parameters import C_MIS, C_SWEEPS, MatchingParameters
 from menulab.display.parts import HERE, QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
 
 if TYPE_CHECKING:
-    from witness.locality import Locality
+    from witness.evidence.locality import Locality
 
 
 def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterable[Finding]) -> Iterator[Part]:

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
 
-from arrivals.instance import Instance
-from arrivals.marginals import Marginals
-from arrivals.menu_rules import Menus
-from bounds.quantity import Exact
-from bounds.rational import short_text, size_text
+from arrivals.benchmarking.marginals import Marginals
+from arrivals.menus.menu_rules import Menus
+from arrivals.model.instance import Instance
+from bounds.numbers.quantity import Exact
+from bounds.numbers.rational import short_text, size_text
 from menulab.display.parts import Part, line, table
 
 MOST_ROWS = 20

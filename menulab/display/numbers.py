@@ -8,18 +8,18 @@ from fractions import Fraction
 
 from rich.text import Text
 
-from bounds.blame import LEAST_CHANGE, Contributions, LemmaCost
-from bounds.constants import Constant, Constants
-from bounds.definitions import A_FROM_WITNESS
-from bounds.enclosure import Enclosure, enclose
-from bounds.hubs_report import MOST_EFFORT, HubReport
-from bounds.huge import Huge
-from bounds.inversion import Guarantee
-from bounds.ladder import SIZE_CHECK, Ladder, Level
-from bounds.parameters import Parameters
-from bounds.pigeonhole import Band
-from bounds.rational import short_text, size_text
-from bounds.recursion import ceiling
+from bounds.hub_losses.hubs_report import MOST_EFFORT, HubReport
+from bounds.numbers.enclosure import Enclosure, enclose
+from bounds.numbers.huge import Huge
+from bounds.numbers.rational import short_text, size_text
+from bounds.paper.blame import LEAST_CHANGE, Contributions, LemmaCost
+from bounds.paper.constants import Constant, Constants
+from bounds.paper.definitions import A_FROM_WITNESS
+from bounds.paper.inversion import Guarantee
+from bounds.paper.ladder import SIZE_CHECK, Ladder, Level
+from bounds.paper.parameters import Parameters
+from bounds.paper.pigeonhole import Band
+from bounds.paper.recursion import ceiling
 from menulab.display.parts import HERE, Part, findings, line, table
 
 FIRST_LEVELS, LAST_LEVELS = 5, 2

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from bounds.quantity import Enclosed, Exact
-from bounds.rational import short_text
+from bounds.numbers.quantity import Enclosed, Exact
+from bounds.numbers.rational import short_text
 from menulab.display.parts import Part, line, table
 from verify.optimum import BestRule, Optimality
 from verify.optimum.search import SearchResult

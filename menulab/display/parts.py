@@ -6,9 +6,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from bounds.quantity import Quantity
-from bounds.verdict import Finding, Verdict
-from menulab.terminal import printable
+from bounds.numbers.quantity import Quantity
+from bounds.numbers.verdict import Finding, Verdict
+from menulab.console.terminal import printable
 
 Part = Text | Table
 

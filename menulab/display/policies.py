@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from rich.text import Text
 
 from arrivals.logs.policy import Policy
-from bounds.quantity import Exact, Sampled
-from menulab.backtesting import Backtest
+from bounds.numbers.quantity import Exact, Sampled
 from menulab.display.parts import COLOURS, Part, line, table
-from menulab.fitting import PolicyFit
+from menulab.functions.backtesting import Backtest
+from menulab.functions.fitting import PolicyFit
 
 MOST_WEIGHTS = 10
 DEPENDENCE = (

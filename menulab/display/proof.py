@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from bounds.quantity import Quantity, Sampled
-from bounds.rational import fraction_text, short_text, size_text
-from bounds.verdict import Finding, Verdict
+from bounds.numbers.quantity import Quantity, Sampled
+from bounds.numbers.rational import fraction_text, short_text, size_text
+from bounds.numbers.verdict import Finding, Verdict
 from menulab.display.local import locality
 from menulab.display.parts import COLOURS, Part, line, table
 from menulab.display.steps import STEPS
 from menulab.display.witnesses import STANDING, claims_line, instance_lines, matcher_lines, search_lines
-from witness.account import Account
+from witness.construction.account import Account
 
 if TYPE_CHECKING:
-    from menulab.certification import Certification
+    from menulab.functions.certified_run import CertifiedRun
 
 MOST_FAILURES = 5
 MOST_LOSSES = 4
@@ -29,7 +29,7 @@ def _percent(share: Fraction) -> str:
     return f"{math.floor(share * 10**4) / 100:.2f}%"
 
 
-def answer(result: "Certification") -> Iterator[Text]:
+def answer(result: "CertifiedRun") -> Iterator[Text]:
     """What share the menus keep, how that is known, and how much of it the construction accounts for."""
     ratio, account, size = result.ratio, result.account, size_text(result.menus.k)
     if not result.passed:
@@ -53,7 +53,7 @@ def answer(result: "Certification") -> Iterator[Text]:
         yield line(f"The paper's construction accounts for {explained:.1%} of the best matching (sampled).")
 
 
-def certification(result: "Certification") -> Iterator[Part]:
+def certification(result: "CertifiedRun") -> Iterator[Part]:
     """One screen."""
     yield from (*answer(result), Text())
     yield line(result.instance.headline)
@@ -70,11 +70,11 @@ def certification(result: "Certification") -> Iterator[Part]:
     yield from (Text(), line("--details shows the rest. `menulab bound` gives a k for every instance.", "dim"))
 
 
-def certification_in_full(result: "Certification") -> Iterator[Part]:
+def certification_in_full(result: "CertifiedRun") -> Iterator[Part]:
     yield from (*answer(result), Text(), *certification_details(result))
 
 
-def certification_details(result: "Certification") -> Iterator[Part]:
+def certification_details(result: "CertifiedRun") -> Iterator[Part]:
     bands = result.witness.capping.bands
     yield from instance_lines(bands.marginals)
     yield _settings(result)
@@ -120,7 +120,7 @@ def hypotheses(found: Iterable[Finding]) -> Iterator[Part]:
     return table(title, ("hypothesis of", "here", "statement and evidence"), rows)
 
 
-def _settings(result: "Certification") -> Text:
+def _settings(result: "CertifiedRun") -> Text:
     capping, bands = result.witness.capping, result.witness.capping.bands
     return line(
         f"Menus: {result.menus.rule}, k = {size_text(result.menus.k)}.  η = {short_text(capping.eta)}, "
@@ -128,7 +128,7 @@ def _settings(result: "Certification") -> Text:
     )
 
 
-def _checks(result: "Certification") -> Iterator[Text]:
+def _checks(result: "CertifiedRun") -> Iterator[Text]:
     for failure in result.lp.failures[:MOST_FAILURES]:
         yield line(f"LP FAILED on {failure}", "red")
     valid = result.verdict.valid

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from witness.account import Account
+from witness.construction.account import Account
 
 # A smaller loss would print as 0.000.
 LEAST_SHOWN = 0.0005

@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 
-from bounds.parameters import WitnessConstants, degree_cap
-from bounds.quantity import Exact
-from bounds.rational import short_text, size_text
-from menulab.staging import Staging, counted, finely, rounded
-from witness.stages import StagedEdge
+from bounds.numbers.quantity import Exact
+from bounds.numbers.rational import short_text, size_text
+from bounds.paper.parameters import WitnessConstants, degree_cap
+from menulab.display.staging import Staging, counted, finely, rounded
+from witness.construction.stages import StagedEdge
 
 MOST_LISTED = 4
 RULE_HINTS = {

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 from rich.text import Text
 
-from arrivals.marginals import Marginals
-from bounds.quantity import Sampled
-from bounds.rational import short_text, size_text
-from bounds.verdict import Verdict
+from arrivals.benchmarking.marginals import Marginals
+from bounds.numbers.quantity import Sampled
+from bounds.numbers.rational import short_text, size_text
+from bounds.numbers.verdict import Verdict
 from menulab.display.local import locality, matcher_settings
 from menulab.display.parts import QUANTITY_HEADERS, Part, benchmark_line, findings, line, quantity_rows, table
-from menulab.witnessing import WitnessReport
-from witness.claims import RISK
-from witness.crucial import Witness
-from witness.prices import relative
-from witness.response import Responder
+from menulab.functions.witnessing import WitnessReport
+from witness.evidence.claims import RISK
+from witness.fixed_point.crucial import Witness
+from witness.fixed_point.prices import relative
+from witness.fixed_point.response import Responder
 
 MOST_ROWS = 12
 # A hypothesis that fails at one run's numbers says nothing against the theorem.

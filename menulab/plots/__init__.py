@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from bounds.runtime.lazy import lazy_names
+from menulab_base.lazy import lazy_names
 
 if TYPE_CHECKING:
     from menulab.plots.bound import load_shift, loss_bounds, short_edges

@@ -29,7 +29,7 @@ class _Stroke(NamedTuple):
     label: str
 
 
-class Columns:
+class TwoSides:
     """Add the edges, then call `legend`, which also writes their labels. `notes` go under names, by side and row."""
 
     def __init__(

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
-from bounds.quantity import Sampled
+from bounds.numbers.quantity import Sampled
 from bounds.standing import RARE_HUBS, THEOREM_1, THEOREM_2
 from bounds.worst_case import share_bound
-from menulab.plots.bipartite import Columns, Pen
+from menulab.plots.bipartite import Pen, TwoSides
 from menulab.plots.style import (
     BLUE,
     GREEN,
@@ -28,7 +28,7 @@ from menulab.plots.style import (
 )
 
 if TYPE_CHECKING:
-    from menulab.losses import LossReport
+    from menulab.functions.losses import LossReport
     from verify.even_loads import InstanceBound
     from verify.even_loads.removal import LoadChange, Removal
 
@@ -163,7 +163,7 @@ def load_shift(result: "InstanceBound | Removal", ax: Axes | None = None) -> Axe
         name = each.name if len(each.name) <= 16 else f"{each.name[:11]}…{each.name[-4:]}"
         return f"{name}: {float(each.before):.2f}{after}"
 
-    columns = Columns(ax, [*map(label, shift.arrivals)], [*map(label, shift.resources)], longest_name=40)
+    columns = TwoSides(ax, [*map(label, shift.arrivals)], [*map(label, shift.resources)], longest_name=40)
     for row, each in enumerate(shift.arrivals):
         pen, meaning = (Pen(VERMILION, 2, "--"), "removed") if each is gone else (Pen(GREY, 1.2), "kept edge")
         for resource in each.menu:

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, Protocol
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullLocator
 
-from bounds.quantity import Quantity
-from bounds.runtime.atomic import write_atomically
-from menulab import published
-from menulab.comparison import Cell, PaperCells, error_of
+from bounds.numbers.quantity import Quantity
+from menulab.paper import published
+from menulab.paper.comparison import Cell, PaperCells, error_of
 from menulab.plots.style import GREY, INK, MARKERS, SERIES, axes_for, detached_axes, plain, svg_text
+from menulab_base.atomic import write_atomically
 
 if TYPE_CHECKING:
-    from menulab.sweeps import Sweep
+    from menulab.functions.sweeps import Sweep
 
 __all__ = ["growth_figure", "hub_series", "loss_curve", "rate_figure", "selectors", "sweep_curves", "table_agreement"]
 

@@ -6,23 +6,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from arrivals.instance import layout_of
-from bounds.rational import short_text
-from menulab.plots.bipartite import Columns
+from arrivals.model.instance import layout_of
+from bounds.numbers.rational import short_text
+from menulab.display.staging import MOST_EDGES, MOST_RESOURCES, rounded, state_name
+from menulab.plots.bipartite import TwoSides
 from menulab.plots.outcome import BETWEEN, CRUCIAL, LIGHT
 from menulab.plots.style import INK, axes_for, heading, legend_below
-from menulab.staging import MOST_EDGES, MOST_RESOURCES, rounded, state_name
-from witness.bands import Bands
+from witness.construction.bands import Bands
 
 if TYPE_CHECKING:
-    from menulab.certification import Certification
-    from menulab.witnessing import WitnessReport
+    from menulab.functions.certified_run import CertifiedRun
+    from menulab.functions.witnessing import WitnessReport
 
 PENS = {"crucial": CRUCIAL, "intermediate": BETWEEN, "light": LIGHT}
 MOST_POINTS = 2000
 
 
-def bands(result: "Bands | Certification | WitnessReport", ax: Axes | None = None) -> Axes:
+def bands(result: "Bands | CertifiedRun | WitnessReport", ax: Axes | None = None) -> Axes:
     """Draw the marginal z and the band of each state-edge: on the graph if it is small, and otherwise sorted by z.
 
     Parameters
@@ -44,7 +44,7 @@ def bands(result: "Bands | Certification | WitnessReport", ax: Axes | None = Non
     members = {band: np.flatnonzero(getattr(split, band)) for band in PENS}
     labels = {band: f"{band} ({len(edges):,})" for band, edges in members.items()}
     if max(layout.states, layout.resources) <= MOST_RESOURCES and layout.edges <= MOST_EDGES:
-        columns = Columns(ax, [state_name(instance, state) for state in range(layout.states)], instance.resources)
+        columns = TwoSides(ax, [state_name(instance, state) for state in range(layout.states)], instance.resources)
         for band, edges in members.items():
             for edge in edges:
                 ends = layout.edge_state[edge], layout.edge_resource[edge]

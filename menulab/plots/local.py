@@ -6,14 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from bounds.runtime.errors import TooLargeError
-from bounds.runtime.jit import Floats
-from lca.continuity import MarginalCurve
-from lca.matching_profile import MatchingProfile
-from lca.mis_profile import MisProfile
-from lca.oracle import Execution
-from lca.profiles import QueryProfile
+from lca.probing.oracle import Execution
+from lca.profiling.continuity import MarginalCurve
+from lca.profiling.matching_profile import MatchingProfile
+from lca.profiling.mis_profile import MisProfile
+from lca.profiling.profiles import QueryProfile
 from menulab.plots.style import BLUE, GREY, INK, ORANGE, VERMILION, axes_for, legend_below, plain
+from menulab_base.errors import TooLargeError
+from menulab_base.jit import Floats
 
 __all__ = ["in_profile", "marginal_through_tie", "out_profile", "read_set"]
 

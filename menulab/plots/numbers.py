@@ -9,16 +9,16 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from bounds.blame import Contributions, contributions
-from bounds.constants import Constants
-from bounds.definitions import K_EPSILON
-from bounds.enclosure import smallest
-from bounds.huge import Huge
-from bounds.ladder import Ladder
-from bounds.recursion import Descent, WhatIf
-from bounds.runtime.errors import InputError
-from bounds.symbolic import name_latex
+from bounds.formulas.symbolic import name_latex
+from bounds.numbers.enclosure import smallest
+from bounds.numbers.huge import Huge
+from bounds.paper.blame import Contributions, contributions
+from bounds.paper.constants import Constants
+from bounds.paper.definitions import K_EPSILON
+from bounds.paper.ladder import Ladder
+from bounds.paper.recursion import Descent, WhatIf
 from menulab.plots.style import BLUE, GREY, INK, ORANGE, SERIES, VERMILION, axes_for, plain
+from menulab_base.errors import InputError
 
 MOST_POINTS = 400
 MOST_MARKERS = 40

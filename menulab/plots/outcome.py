@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from matplotlib.axes import Axes
 
-from bounds.rational import short_text, size_text
-from bounds.runtime.errors import InputError, look_up
-from menulab.plots.bipartite import Columns, Pen
+from bounds.numbers.rational import short_text, size_text
+from menulab.display.staging import Staging, finely, rounded
+from menulab.plots.bipartite import Pen, TwoSides
 from menulab.plots.style import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, VERMILION, axes_for, heading
-from menulab.staging import Staging, finely, rounded
-from witness.stages import StagedEdge
+from menulab_base.errors import InputError, look_up
+from witness.construction.stages import StagedEdge
 
 if TYPE_CHECKING:
-    from menulab.certification import Certification
+    from menulab.functions.certified_run import CertifiedRun
 
 PLAIN, FAINT, REMOVED = Pen(INK, 1), Pen("#DDDDDD", 0.8), Pen(VERMILION, 1.5, ":")
 CRUCIAL, BETWEEN, LIGHT, MATCHED = Pen(BLUE, 1.5), Pen(PURPLE, 1.5, "-."), Pen(ORANGE, 1.6, "--"), Pen(BLUE, 3.2)
@@ -77,7 +77,7 @@ def _in_matching(staging: Staging, edge: StagedEdge) -> Mark:
     return (Pen(GREEN, 0.8), "in a menu", "") if edge.in_menu else None
 
 
-class _Stage(NamedTuple):
+class _Panel(NamedTuple):
     title: str
     # Its fields are those of `_figures`.
     subtitle: str
@@ -85,20 +85,20 @@ class _Stage(NamedTuple):
 
 
 STAGES = {
-    "graph": _Stage("The graph G", "who came; its best matching has size {optimum}", lambda *_: (PLAIN, "can use", "")),
-    "crucial": _Stage("Crucial and light edges", "z, how often each is used; crucial from {tau}", _banded),
-    "cap": _Stage("The cap", "at most {cap} crucial edges at a resource", _capped),
-    "scores": _Stage("Prices and scores", "an edge scores 1 less its two prices", _scored),
-    "witness": _Stage("The witness", "a matching of high total score", _matched),
-    "menus": _Stage("The menus H", "at most {k} each, with the chance of being kept", _kept),
-    "completion": _Stage("Light completion", "weights where the witness leaves room", _weighted),
-    "certificate": _Stage("The fractional matching Y", "what the proof builds: size {y}", _in_y),
-    "matching": _Stage("A best matching of H", "what the menus allow: size {retained}", _in_matching),
+    "graph": _Panel("The graph G", "who came; its best matching has size {optimum}", lambda *_: (PLAIN, "can use", "")),
+    "crucial": _Panel("Crucial and light edges", "z, how often each is used; crucial from {tau}", _banded),
+    "cap": _Panel("The cap", "at most {cap} crucial edges at a resource", _capped),
+    "scores": _Panel("Prices and scores", "an edge scores 1 less its two prices", _scored),
+    "witness": _Panel("The witness", "a matching of high total score", _matched),
+    "menus": _Panel("The menus H", "at most {k} each, with the chance of being kept", _kept),
+    "completion": _Panel("Light completion", "weights where the witness leaves room", _weighted),
+    "certificate": _Panel("The fractional matching Y", "what the proof builds: size {y}", _in_y),
+    "matching": _Panel("A best matching of H", "what the menus allow: size {retained}", _in_matching),
 }
 MAIN_STAGES = ("graph", "crucial", "cap", "scores", "witness", "menus", "certificate")
 
 
-def stage(result: "Certification", name: str, ax: Axes | None = None, *, seed: int | None = None) -> Axes:
+def stage(result: "CertifiedRun", name: str, ax: Axes | None = None, *, seed: int | None = None) -> Axes:
     """Draw one stage of one realization.
 
     Parameters
@@ -121,7 +121,7 @@ def stage(result: "Certification", name: str, ax: Axes | None = None, *, seed: i
     return draw_stage(staging, name, axes_for(ax, *panel_size(staging)))
 
 
-def stages(result: "Certification", axes: Sequence[Axes] | None = None, *, seed: int | None = None) -> list[Axes]:
+def stages(result: "CertifiedRun", axes: Sequence[Axes] | None = None, *, seed: int | None = None) -> list[Axes]:
     """Draw every stage of one realization. `narrate` adds the words.
 
     Parameters
@@ -171,7 +171,7 @@ def draw_stage(staging: Staging, name: str, ax: Axes, number: int | None = None)
         for side in (0, 1)
         if name == "scores" and edge.score is not None
     }
-    columns = Columns(ax, *_names(staging), LONGEST_NAME, prices)
+    columns = TwoSides(ax, *_names(staging), LONGEST_NAME, prices)
     for edge, (left, right) in zip(staging.drawn, rows, strict=True):
         columns.edge(left, right, *(mark(staging, edge) or (FAINT, "", "")))
     columns.legend()

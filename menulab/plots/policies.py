@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from menulab.plots.style import BLUE, GREY, VERMILION, axes_for, legend_below, svg_text
 
 if TYPE_CHECKING:
-    from menulab.backtesting import Backtest
+    from menulab.functions.backtesting import Backtest
 
 __all__ = ["loss_by_size", "loss_over_time"]
 

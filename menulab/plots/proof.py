@@ -6,23 +6,23 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
 
+from menulab.display.staging import state_name
 from menulab.display.steps import LEAST_SHOWN, STEPS
 from menulab.plots.style import BLUE, GREEN, GREY, VERMILION, axes_for, heading, legend_below, plain
-from menulab.staging import state_name
-from witness.account import Account
-from witness.crucial import Witness
-from witness.prices import relative
+from witness.construction.account import Account
+from witness.fixed_point.crucial import Witness
+from witness.fixed_point.prices import relative
 
 if TYPE_CHECKING:
-    from menulab.certification import Certification
-    from menulab.witnessing import WitnessReport
+    from menulab.functions.certified_run import CertifiedRun
+    from menulab.functions.witnessing import WitnessReport
 
 MOST_NAMED = 16
 # In inches: enough for every step to have its row.
 WATERFALL_HEIGHT = 5.6
 SOLVER_NAMES = {"prices": "Descent on prices", "picard": "Picard iteration"}
 
-HasWitness: TypeAlias = "Witness | WitnessReport | Certification"
+HasWitness: TypeAlias = "Witness | WitnessReport | CertifiedRun"
 
 
 def _empty(ax: Axes) -> Axes:
@@ -133,7 +133,7 @@ def loads(result: HasWitness, ax: Axes | None = None) -> Axes:
     return legend_below(ax, 2)
 
 
-def waterfall(result: "Account | Certification", ax: Axes | None = None) -> Axes:
+def waterfall(result: "Account | CertifiedRun", ax: Axes | None = None) -> Axes:
     """Draw what the construction gives up between the benchmark's Z and E|Y|.
 
     Parameters

@@ -1,6 +1,6 @@
 """Which columns of an edge list are its ends and its weights."""
 
-from bounds.runtime.errors import InputError, quoted, warn
+from menulab_base.errors import InputError, quoted, warn
 from menulab_base.reading.edge_lists import EdgeColumns
 from menulab_base.reading.file_graph import GraphUse
 from menulab_base.reading.grid import CellGrid, distinct, whole_id

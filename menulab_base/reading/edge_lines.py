@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
-from bounds.runtime.errors import InputError, quoted, warn
-from bounds.runtime.progress import Progress
+from menulab_base.errors import InputError, quoted, warn
+from menulab_base.progress import Progress
 from menulab_base.reading.grid import END_MARK, CellGrid, GridBuilder
 from menulab_base.reading.opening import report_share
 from menulab_base.reading.plain_lines import is_tidy, without_quotes

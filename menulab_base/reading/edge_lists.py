@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.runtime.errors import InputError, quoted, warn
+from menulab_base.errors import InputError, quoted, warn
 from menulab_base.reading.file_graph import FileGraph, GraphUse, WeightCells, by_first_use
 from menulab_base.reading.grid import EMPTY, NO_ID, CellGrid, Codes, distinct
 from menulab_base.reading.lists import listed_names, spread_lists

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from itertools import chain
 
-from bounds.runtime.errors import InputError, quoted, warn
-from bounds.runtime.progress import Progress
+from menulab_base.errors import InputError, quoted, warn
+from menulab_base.progress import Progress
 from menulab_base.reading.edge_columns import edge_columns
 from menulab_base.reading.edge_lines import text_grid
 from menulab_base.reading.edge_lists import EdgeColumns, read_adjacency, read_edges

@@ -10,8 +10,8 @@ from itertools import chain, count
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.runtime.errors import quoted
-from bounds.runtime.progress import Progress
+from menulab_base.errors import quoted
+from menulab_base.progress import Progress
 from menulab_base.reading.opening import report_share
 from menulab_base.reading.sheets import Sheet
 from menulab_base.reading.text import require_few_lines

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bounds.runtime.errors import InputError
+from menulab_base.errors import InputError
 from menulab_base.reading.grid import CellGrid, whole_id
 from menulab_base.reading.likeness import (
     Likeness,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bounds.runtime.errors import InputError, quoted, warn
+from menulab_base.errors import InputError, quoted, warn
 from menulab_base.reading.edge_lists import EdgeColumns, read_edges
 from menulab_base.reading.file_graph import FileGraph, GraphUse, WeightCells
 from menulab_base.reading.grid import CellGrid, Codes, whole_id

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from bounds.runtime.errors import InputError, quoted, warn
+from menulab_base.errors import InputError, quoted, warn
 from menulab_base.reading.grid import Codes
 from menulab_base.reading.spelling import MISSING
 from menulab_base.reading.text import tidy

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bounds.runtime.errors import InputError, quoted, warn
+from menulab_base.errors import InputError, quoted, warn
 from menulab_base.reading.edge_lists import EdgeColumns, read_edges
 from menulab_base.reading.file_graph import FileGraph, GraphUse, Names, WeightCells
 from menulab_base.reading.grid import NO_ID, CellGrid, Codes, distinct, whole_id

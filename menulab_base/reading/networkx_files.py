@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from bounds.runtime.errors import InputError, TooLargeError, quoted, warn
+from menulab_base.errors import InputError, TooLargeError, quoted, warn
 from menulab_base.reading.file_graph import FileGraph, GraphUse, WeightCells
 from menulab_base.reading.options import FORMATS
 

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from itertools import chain
 from typing import NamedTuple
 
-from bounds.runtime.errors import InputError
-from bounds.runtime.progress import Progress
+from menulab_base.errors import InputError
+from menulab_base.progress import Progress
 from menulab_base.reading.sheets import Sheet, frame_sheet, is_frame, parquet_sheet, workbook_sheet
 from menulab_base.reading.text import MAX_BYTES, TextBlock, require_few_lines, text_blocks, unpacked
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bounds.runtime.errors import InputError, look_up, quoted
+from menulab_base.errors import InputError, look_up, quoted
 
 FORMATS = {
     "table": "an instance table",

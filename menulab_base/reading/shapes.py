@@ -5,7 +5,7 @@ from typing import NoReturn
 
 import numpy as np
 
-from bounds.runtime.errors import InputError, warn
+from menulab_base.errors import InputError, warn
 from menulab_base.reading.file_graph import GraphUse
 from menulab_base.reading.grid import CellGrid, distinct, whole_id
 from menulab_base.reading.likeness import is_pair_of_ids

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from itertools import islice, zip_longest
 from typing import Any, NamedTuple, Protocol
 
-from bounds.runtime.errors import InputError, TooLargeError, quoted, warn
+from menulab_base.errors import InputError, TooLargeError, quoted, warn
 from menulab_base.reading.spelling import warn_of_outer_spaces
 from menulab_base.reading.text import MAX_BYTES, tidy
 

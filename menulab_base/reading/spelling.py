@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Collection
 
-from bounds.runtime.errors import quoted, warn
+from menulab_base.errors import quoted, warn
 
 # Exact spellings: Nan is a person, and Na is sodium.
 MISSING = frozenset(

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from bounds.runtime.errors import InputError, quoted, warn
+from menulab_base.errors import InputError, quoted, warn
 from menulab_base.reading.plain_lines import is_tidy, regular_cells, without_quotes
 from menulab_base.reading.sheets import Chunk
 from menulab_base.reading.spelling import mark_literals, warn_of_spaced_text

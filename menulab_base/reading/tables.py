@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
 
-from bounds.runtime.errors import InputError, quoted
-from bounds.runtime.progress import Progress, silent
+from menulab_base.errors import InputError, quoted
+from menulab_base.progress import Progress, silent
 from menulab_base.reading.opening import HEAD_LINES, TextFile, open_source, report_share
 from menulab_base.reading.options import Columns, ReadOptions, column_index, is_position, listed, read_options
 from menulab_base.reading.sheets import Chunk, Sheet

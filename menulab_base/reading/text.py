@@ -13,7 +13,7 @@ from contextlib import ExitStack
 from itertools import chain
 from typing import Any, NamedTuple
 
-from bounds.runtime.errors import InputError, TooLargeError, warn
+from menulab_base.errors import InputError, TooLargeError, warn
 
 MAX_BYTES = 128 * 2**20
 MAX_LINES = 5_000_000

@@ -9,11 +9,11 @@ from scipy import sparse
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from arrivals import benchmark_marginals, from_dict, load
-from arrivals.instance import layout_of
-from arrivals.matching import hopcroft_karp, workspace
-from arrivals.profiles import draw_profiles
+from arrivals.drawing.profiles import draw_profiles
+from arrivals.matchers.matching import hopcroft_karp, workspace
+from arrivals.model.instance import layout_of
 from bounds import Exact, InputError, InputWarning, TooLargeError
-from bounds.runtime.streams import stream
+from menulab_base.streams import stream
 from tests.reference import near, small_instances, uniform_masses
 
 

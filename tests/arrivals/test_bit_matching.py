@@ -8,14 +8,20 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from arrivals.benchmarks import benchmark_matchings, ranking_matchings
-from arrivals.bit_matching import augment_in_order, bit_workspace, greedy, hopcroft_karp_phases, matching_number
-from arrivals.bitsets import pack
-from arrivals.layout import lay_out, offsets
-from arrivals.matching import hopcroft_karp, workspace
-from arrivals.sampling import Design
-from arrivals.sizes import Realizations
-from bounds.runtime.streams import stream
+from arrivals.benchmarking.benchmarks import benchmark_matchings, ranking_matchings
+from arrivals.drawing.sampling import Design
+from arrivals.matchers.bit_matching import (
+    augment_in_order,
+    bit_workspace,
+    greedy,
+    hopcroft_karp_phases,
+    matching_number,
+)
+from arrivals.matchers.bitsets import pack
+from arrivals.matchers.matching import hopcroft_karp, workspace
+from arrivals.measuring.sizes import SampledGraphs
+from arrivals.model.layout import lay_out, offsets
+from menulab_base.streams import stream
 
 
 @st.composite
@@ -71,7 +77,7 @@ def test_every_rule_gives_a_matching_of_the_right_size(graph):
     layout = lay_out([1] * len(rows), [[0.9]] * len(rows), rows, columns)
     batch = Design.random(layout, 3).batch(stream(0), 0, 3)
     sizes = np.array([size_by_scipy([rows[s] if s >= 0 else [] for s in each], columns) for each in batch.profiles])
-    assert (Realizations(layout, batch.profiles, np.zeros(len(rows), bool)).full == sizes).all()
+    assert (SampledGraphs(layout, batch.profiles, np.zeros(len(rows), bool)).full == sizes).all()
     for rule in ("shuffled", "ordered", "low-degree", None):
         matched = benchmark_matchings(layout, rule, batch) if rule else ranking_matchings(layout, batch)
         for edges, profile, size in zip(matched, batch.profiles, sizes, strict=True):

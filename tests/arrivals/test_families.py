@@ -5,8 +5,8 @@ from fractions import Fraction
 import pytest
 
 from arrivals import from_dict, load
-from arrivals.exact_loss import exact_full
-from arrivals.hub_bounds import as_hub_instance
+from arrivals.built_in.hub_bounds import as_hub_instance
+from arrivals.measuring.exact_loss import exact_full
 from bounds import InputError, TooLargeError
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from arrivals.bitsets import pack
+from arrivals.matchers.bitsets import pack
 
 
 def test_neighbours_stay_with_their_state_where_the_default_integer_has_32_bits(monkeypatch):

@@ -1,8 +1,8 @@
 import pytest
 
 from arrivals import benchmark_marginals, build_menus, from_dict
-from arrivals.menu_laws import MAX_LISTING_COST
-from arrivals.menu_rules import laws_of
+from arrivals.menus.menu_laws import MAX_LISTING_COST
+from arrivals.menus.menu_rules import laws_of
 from bounds import InputError
 
 

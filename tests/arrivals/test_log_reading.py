@@ -9,7 +9,7 @@ from arrivals.logs import reader
 from arrivals.logs.reader import LogOptions, read_log
 from arrivals.logs.times import TimeReader, read_span
 from bounds import InputError, InputWarning, TooLargeError
-from bounds.runtime.progress import silent
+from menulab_base.progress import silent
 
 MOMENTS = [datetime(2019, 3, 1, 0, 3), datetime(2019, 3, 2, 12, 30), datetime(2019, 3, 22, 23, 59)]
 HEADER = "time,request,resource\n"

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from arrivals import build_menus, from_dict, load
-from arrivals.enough import enough_for_target
-from arrivals.exact_loss import exact_full, exact_retained
-from arrivals.loss import BANK, Experiment
-from arrivals.menu_rules import RULES
-from arrivals.menu_tables import CountedRules, tabulate
+from arrivals.measuring.enough import enough_for_target
+from arrivals.measuring.exact_loss import exact_full, exact_retained
+from arrivals.measuring.loss import BANK, Experiment
+from arrivals.menus.menu_rules import RULES
+from arrivals.menus.menu_tables import CountedRules, tabulate
 from bounds import Exact, InputError, TooLargeError
 from tests.reference import matching_number, near, profiles, random_instance, retained_value, small_instances
 
@@ -106,7 +106,7 @@ def test_a_result_depends_on_neither_threads_nor_batches_nor_other_rows(monkeypa
         return measured.full, measured.losses[-1], measured.ranking, measured.leads[-1]
 
     alone = run([(3, "varopt")], 1)
-    monkeypatch.setattr("arrivals.sampling.BATCH_COST", 10_000)
+    monkeypatch.setattr("arrivals.drawing.sampling.BATCH_COST", 10_000)
     assert run([(1, "sim"), (2, "uniform"), (3, "varopt")], 2) == alone
 
 

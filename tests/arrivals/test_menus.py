@@ -8,15 +8,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from arrivals import benchmark_marginals, build_menus, from_dict, load
-from arrivals.instance import layout_of
-from arrivals.matching import retained_sizes
-from arrivals.menu_rules import RULES, Menus, sim, top, varopt
-from arrivals.menu_sampling import MenuSampler
-from arrivals.outcomes import enumerate_outcomes
-from arrivals.sampling import Design
+from arrivals.drawing.sampling import Design
+from arrivals.matchers.matching import retained_sizes
+from arrivals.measuring.outcomes import enumerate_outcomes
+from arrivals.menus.menu_rules import RULES, Menus, sim, top, varopt
+from arrivals.menus.menu_sampling import MenuSampler
+from arrivals.model.instance import layout_of
 from bounds import InputError, TooLargeError
-from bounds.runtime.progress import silent
-from bounds.runtime.streams import stream
+from menulab_base.progress import silent
+from menulab_base.streams import stream
 from tests.reference import retained_value, small_instances
 
 marginal_rows = st.lists(st.integers(0, 9), min_size=2, max_size=6).map(

@@ -13,8 +13,8 @@ from scipy.stats import chisquare
 from arrivals import build_menus
 from arrivals.logs.policy import Policy
 from arrivals.logs.policy_json import load_policy, policy_text
-from arrivals.menu_laws import Pivotal
-from arrivals.menu_rules import varopt
+from arrivals.menus.menu_laws import Pivotal
+from arrivals.menus.menu_rules import varopt
 from bounds import InputError
 
 STORED = Path(__file__).parents[1] / "stored" / "policy-v1.json"

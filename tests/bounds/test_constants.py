@@ -14,8 +14,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bounds import Huge, InputError, build_ladder, degree_cap, derive_constants, hub_limits, parameters_at, total_loss
-from bounds.constant_table import RULES
-from bounds.recursion import Descent, WhatIf
+from bounds.paper.constant_table import RULES
+from bounds.paper.recursion import Descent, WhatIf
 
 etas = st.integers(4, 3000).map(lambda n: F(1, n)) | st.fractions(F(1, 100), F(1, 4), max_denominator=200)
 taus = st.fractions(F(1, 1000), F(1, 4), max_denominator=1000)

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bounds import Enclosed, Exact, Formula, Huge, InputError, UndecidedError, enclose
-from bounds.enclosure import between, largest
-from bounds.exponential import exp_at_most
+from bounds.numbers.enclosure import between, largest
+from bounds.numbers.exponential import exp_at_most
 
 positive = st.fractions(F(1, 50), 50, max_denominator=1000)
 

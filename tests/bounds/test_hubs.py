@@ -10,9 +10,10 @@ from flint import arb, ctx, fmpq
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bounds import InputError, TooLargeError, laws
-from bounds.hubs import hub_instance, needy_instance, needy_lower, rare_instance, stated_upper
-from bounds.hubs_report import report_on
+from bounds import InputError, TooLargeError
+from bounds.hub_losses import laws
+from bounds.hub_losses.hubs import hub_instance, needy_instance, needy_lower, rare_instance, stated_upper
+from bounds.hub_losses.hubs_report import report_on
 
 
 def subsets(chances):

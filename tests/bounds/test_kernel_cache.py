@@ -7,9 +7,9 @@ import sys
 import numba
 import pytest
 
-from bounds.runtime import jit
+from menulab_base import jit
 
-HEADER = "from typing import NamedTuple\nfrom bounds.runtime.jit import kernel\n"
+HEADER = "from typing import NamedTuple\nfrom menulab_base.jit import kernel\n"
 
 
 @pytest.fixture
@@ -93,7 +93,10 @@ def test_kernels_compile_without_the_private_option(fresh, monkeypatch):
 
 
 def test_kernels_are_compiled_under_numba_disable_jit(fresh, tmp_path):
-    fresh("from arrivals.bitsets import ones_below\n@kernel\ndef answer(n): return max(ones_below(n, 9), 1) << 63")
+    fresh(
+        "from arrivals.matchers.bitsets import ones_below\n"
+        "@kernel\ndef answer(n): return max(ones_below(n, 9), 1) << 63"
+    )
     script = "import numba, outer; print(outer.answer(7), numba.njit(lambda: 1 << 64)())"
     settings = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
     printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, env=settings, text=True)

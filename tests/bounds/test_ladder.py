@@ -21,7 +21,7 @@ from bounds import (
     ladder,
     total_loss,
 )
-from bounds.exponential import ceil_times_e
+from bounds.numbers.exponential import ceil_times_e
 
 SMALL = {"C_4": 1}
 

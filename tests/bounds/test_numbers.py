@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from bounds import Enclosed, Exact, InputError, Sampled, degree_cap
-from bounds.exponential import exp_at_most
-from bounds.parameters import WitnessConstants
-from bounds.rational import read_number
+from bounds.numbers.exponential import exp_at_most
+from bounds.numbers.rational import read_number
+from bounds.paper.parameters import WitnessConstants
 
 
 @pytest.mark.parametrize("text", ["0.35", "7/20", "35%", " 35 % ", ".35", "3.5e-1", "+0.350", "7 / 20", 0.35])

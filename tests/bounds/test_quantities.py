@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from scipy.stats import binom
 
 from bounds import Enclosed, Exact, Finding, Huge, InputError, Sampled, UndecidedError, Verdict, enclose
-from bounds.rational import read_number
+from bounds.numbers.rational import read_number
 
 COMPARISONS = [operator.lt, operator.le, operator.eq, operator.ne, operator.ge, operator.gt]
 ARITHMETIC = [operator.add, operator.sub, operator.mul, operator.truediv]

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from bounds import InputError
-from bounds.runtime.atomic import write_atomically
-from bounds.runtime.streams import branch
+from menulab_base.atomic import write_atomically
+from menulab_base.streams import branch
 
 
 def test_streams_are_splitmix64():

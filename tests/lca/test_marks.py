@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from lca.marks import mark, perturbed
+from lca.probing.marks import mark, perturbed
 
 
 def test_marks_are_uniform_and_unrelated_across_owners_and_keys():

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from bounds import InputError, TooLargeError
 from lca import augmentations, graph_from_edges, load_graph, local_matching, matching_parameters, matching_rule, query
-from lca.marks import dictionary_key
-from lca.matching_reads import Tracer
-from lca.replay import perturbed_graph
+from lca.probing.marks import dictionary_key
+from lca.rules.matching_reads import Tracer
+from lca.rules.replay import perturbed_graph
 from tests.lca.graphs import graphs
 
 
@@ -148,6 +148,6 @@ def test_the_shortcut_for_idle_stages_claims_saturation_only_where_tracing_finds
         parameters = matching_parameters(2, gamma="1/2", k0=2, sweeps=sweeps, alpha=1)
         claimed.append(Tracer(graph, perturbed_graph(graph, parameters, key), parameters.schedule, key).saturates)
         with monkeypatch.context() as patch:
-            patch.setattr("lca.matching_reads.MANY_SWEEPS", 10**9)
+            patch.setattr("lca.rules.matching_reads.MANY_SWEEPS", 10**9)
             assert not claimed[-1] or traced(graph, parameters, 1, [0]).out.min() == 400
     assert not claimed[0] and claimed[-1]

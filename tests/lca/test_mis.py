@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from bounds import InputError
 from lca import greedy_mis, load_graph, mis_budget, mis_rule, query
-from lca.mis import hashed_ranks, mis_reads, replay_mis
-from lca.oracle import execute
+from lca.probing.oracle import execute
+from lca.rules.mis import hashed_ranks, mis_reads, replay_mis
 from tests.lca.graphs import graphs
 
 

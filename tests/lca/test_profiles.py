@@ -17,12 +17,12 @@ from lca import (
     profile_composition,
     profile_rule,
 )
-from lca.optimum import best_weight
-from lca.parameters import ASSUMED
-from lca.profiles import QueryRun, choose_watched, exact_profile
-from lca.reads import Reads
-from lca.tally import at_most
-from menulab.locality import profile_matching, profile_mis
+from lca.graphs.optimum import best_weight
+from lca.profiling.profiles import QueryRun, choose_watched, exact_profile
+from lca.profiling.tally import at_most
+from lca.rules.parameters import ASSUMED
+from lca.rules.reads import Reads
+from menulab.functions.locality import profile_matching, profile_mis
 from tests.reference import near
 
 
@@ -189,15 +189,15 @@ def test_a_marginal_is_continuous_through_a_tie_and_jumps_without_the_perturbati
 def test_the_optimum_is_enclosed_where_blossoms_are_too_slow(source, most_edges, monkeypatch):
     graph = load_graph(source)
     exact = best_weight(graph).exact
-    monkeypatch.setattr("lca.optimum.MOST_BLOSSOM_WORK", 0)
-    monkeypatch.setattr("lca.optimum.MOST_LP_EDGES", most_edges)
+    monkeypatch.setattr("lca.graphs.optimum.MOST_BLOSSOM_WORK", 0)
+    monkeypatch.setattr("lca.graphs.optimum.MOST_LP_EDGES", most_edges)
     found = best_weight(graph)
     assert found.low <= exact <= found.high <= exact * (1.02 if most_edges else 1.3)
 
 
 def test_no_lp_is_solved_once_a_matching_meets_a_cover(monkeypatch):
-    monkeypatch.setattr("lca.optimum.MOST_BLOSSOM_WORK", 0)
-    monkeypatch.delattr("lca.optimum._by_lp")
+    monkeypatch.setattr("lca.graphs.optimum.MOST_BLOSSOM_WORK", 0)
+    monkeypatch.delattr("lca.graphs.optimum._by_lp")
     found = best_weight(load_graph(nx.star_graph(5)), found=1)
     assert found.low <= 1 <= found.high < 1 + 1e-8
 

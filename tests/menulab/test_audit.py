@@ -12,8 +12,8 @@ import pytest
 import menulab
 from bounds import InputError, Verdict
 from menulab.cli import run
+from menulab.console.terminal import show
 from menulab.display.audit import audit_report
-from menulab.terminal import show
 from verify.formal.build import THEOREMS, CoqMissingError, FormalProofError
 from verify.ledger import CLAIMS, Scope, Twin
 from verify.ledger.methods.comparisons import at_most
@@ -24,7 +24,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 @pytest.fixture
 def command(capsys, monkeypatch):
     monkeypatch.setenv("COLUMNS", "120")
-    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", 1e9)
+    monkeypatch.setattr("menulab.console.progress_bar.LOG_SECONDS", 1e9)
     return lambda *arguments: (run(["audit", *arguments]), *capsys.readouterr())
 
 
@@ -108,7 +108,7 @@ def coq(monkeypatch):
             raise asked[0]
         asked.extend(each.name for each in theorems)
 
-    monkeypatch.setattr("menulab.auditing.check_proofs", check_proofs)
+    monkeypatch.setattr("menulab.functions.auditing.check_proofs", check_proofs)
     return asked
 
 
@@ -123,7 +123,9 @@ def test_only_a_run_of_coq_makes_a_formal_claim_general(command, coq):
 
 
 def test_coq_proves_the_theorem_and_not_the_papers_route(whole, coq, monkeypatch, capsys):
-    monkeypatch.setattr("menulab.auditing.run_claims", lambda *_, **__: {e.id: e for e in (*whole, *whole.rules)})
+    monkeypatch.setattr(
+        "menulab.functions.auditing.run_claims", lambda *_, **__: {e.id: e for e in (*whole, *whole.rules)}
+    )
     result = menulab.audit(formal=True, progress=False)
     assert coq == [each.name for each in THEOREMS]
     assert repr(result["thm:status-product"]) == "thm:status-product: proved by Coq"

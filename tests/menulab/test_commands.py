@@ -7,9 +7,9 @@ import sys
 import pytest
 
 import menulab
-from bounds.rational import read_number
-from bounds.runtime import threads
+from bounds.numbers.rational import read_number
 from menulab.cli import run
+from menulab_base import threads
 from tests.reference import near
 
 HEADER = "arrival,state,probability,resource\n"
@@ -19,7 +19,7 @@ QUICK = ["--eta", "1/4", "--effort", "1/1000", "--samples", "2000", "--replays",
 @pytest.fixture
 def command(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", float("inf"))
+    monkeypatch.setattr("menulab.console.progress_bar.LOG_SECONDS", float("inf"))
 
     def command(*arguments):
         status = run([str(each) for each in arguments])

@@ -11,7 +11,7 @@ from bounds import TooLargeError
 from menulab.cli import run
 from menulab.display import local as display
 from menulab.display.html import to_html
-from menulab.locality import profile_rule
+from menulab.functions.locality import profile_rule
 from menulab.plots import local as plots
 
 
@@ -115,7 +115,7 @@ def test_trials_that_agree_support_no_false_ratio():
 def test_only_a_refuted_promise_exits_with_1(monkeypatch, capsys):
     unpromised = ["lca", "mis", "cycle:n=5", "--zeta", "0.1", "--budget", "1"]
     assert run(unpromised) == 0 and "refuted" in capsys.readouterr().out
-    monkeypatch.setattr("lca.mis_profile.mis_budget", lambda zeta, degree: 1)
+    monkeypatch.setattr("lca.profiling.mis_profile.mis_budget", lambda zeta, degree: 1)
     assert run(unpromised) == 1
     matching = ["lca", "matching", "cycle:n=400", "--eta", "0.01", "--k0", "1", "--sweeps", "1", "--trials", "20"]
     assert run(matching) == 0 and "refuted" in capsys.readouterr().out

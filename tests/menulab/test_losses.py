@@ -9,18 +9,18 @@ import pytest
 from matplotlib.figure import Figure
 
 import menulab
-from arrivals.loss import Experiment
+from arrivals.measuring.loss import Experiment
 from bounds import Exact, InputWarning
 from menulab.cli import run
+from menulab.display.spreadsheet import as_text
 from menulab.plots.experiments import loss_curve
-from menulab.spreadsheet import as_text
 from tests.reference import near
 
 
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", float("inf"))
+    monkeypatch.setattr("menulab.console.progress_bar.LOG_SECONDS", float("inf"))
 
 
 def test_loss_prints_one_json_object_with_the_agreed_keys(capsys, tmp_path):

@@ -16,8 +16,8 @@ from rich.table import Table
 from rich.text import Text
 
 from menulab.cli import run
-from menulab.spelling import spelled
-from menulab.terminal import show
+from menulab.console.spelling import spelled
+from menulab.console.terminal import show
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("arrivals", "bounds", "lca", "verify", "witness")
@@ -70,7 +70,7 @@ def test_what_stops_a_command_gets_one_line_and_its_own_status(monkeypatch, caps
         raise error
 
     monkeypatch.delenv("MENULAB_TRACEBACK", raising=False)
-    monkeypatch.setattr("menulab.sweeps.sweep", fail)
+    monkeypatch.setattr("menulab.functions.sweeps.sweep", fail)
     assert run(SWEEP) == status
     out, err = capsys.readouterr()
     assert message in err and len(err.strip().splitlines()) <= 1 and not out
@@ -78,7 +78,7 @@ def test_what_stops_a_command_gets_one_line_and_its_own_status(monkeypatch, caps
 
 def test_the_traceback_of_a_fault_is_there_on_request(monkeypatch, capsys):
     monkeypatch.setenv("MENULAB_TRACEBACK", "1")
-    monkeypatch.setattr("menulab.sweeps.sweep", None)
+    monkeypatch.setattr("menulab.functions.sweeps.sweep", None)
     assert run(SWEEP) == 3
     assert "Traceback" in capsys.readouterr().err
 

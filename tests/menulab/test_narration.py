@@ -6,10 +6,10 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import menulab
-from menulab.narration import narrate
+from menulab.display.staging import Staging
+from menulab.functions.narration import narrate
 from menulab.plots.outcome import STAGES, draw_stage, panel_size
 from menulab.plots.style import detached_axes
-from menulab.staging import Staging
 
 QUICK = {"eta": "1/4", "tau": "1/4", "effort": "1/1000", "samples": 1000, "replays": 200, "progress": False}
 

@@ -12,16 +12,16 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 import menulab
-from menulab import proof_numbers
 from menulab.cli import run
 from menulab.display import numbers as display
+from menulab.functions import proof_numbers
 from menulab.plots import numbers as plots
 from tests.reference import near, uniform_masses
 
 
 @pytest.fixture
 def command(capsys, monkeypatch):
-    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", float("inf"))
+    monkeypatch.setattr("menulab.console.progress_bar.LOG_SECONDS", float("inf"))
     return lambda line: (run(line.split()), *capsys.readouterr())
 
 
@@ -193,14 +193,14 @@ def test_bad_input_gets_one_line(command, line):
 
 def test_a_wait_brings_up_the_bar(monkeypatch, capsys):
     monkeypatch.setattr(proof_numbers, "SECONDS_WITHOUT_BAR", -1)
-    monkeypatch.setattr("menulab.progress_bar.LOG_SECONDS", -1)
+    monkeypatch.setattr("menulab.console.progress_bar.LOG_SECONDS", -1)
     menulab.hub(6, 2, "1/3", k=2)
     assert "counting menus" in capsys.readouterr().err
 
 
 def test_the_numbers_need_no_heavy_import():
     code = (
-        "import sys, bounds; assert 'bounds.ladder' not in sys.modules; import menulab; menulab.ladder('1/4', "
+        "import sys, bounds; assert 'bounds.paper.ladder' not in sys.modules; import menulab; menulab.ladder('1/4', "
         "progress=False); print({'numba', 'sympy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout == "set()\n"

@@ -80,7 +80,7 @@ def test_rare_arrivals_are_not_blamed_on_the_time_limit(capsys, monkeypatch):
 
 
 def test_a_large_family_is_refused_before_it_is_built(monkeypatch):
-    monkeypatch.setattr("menulab.optimising.load", None)
+    monkeypatch.setattr("menulab.functions.optimising.load", None)
     for family in ("scat:n=200000,d=3", "random-presence:k=100", "mh:h=4,m=500000"):
         with pytest.raises(menulab.InputError, match="at most 200 arrivals"):
             menulab.optimal(family, 2, progress=False)
@@ -88,6 +88,6 @@ def test_a_large_family_is_refused_before_it_is_built(monkeypatch):
 
 def test_a_large_file_is_refused_while_it_is_read(tmp_path, monkeypatch):
     (tmp_path / "large.txt").write_text("".join(f"u{i % 100} v{i}\n" for i in range(5001)))
-    monkeypatch.setattr("menulab.optimising.best_rule", None)
+    monkeypatch.setattr("menulab.functions.optimising.best_rule", None)
     with pytest.raises(menulab.InputError, match="5,001 state-edges are past the limit of 5,000"):
         menulab.optimal("large.txt", 2, progress=False)

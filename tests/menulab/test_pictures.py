@@ -10,7 +10,7 @@ from arrivals import benchmark_marginals
 from menulab import plots
 from menulab.display.steps import STEPS
 from witness import solve_witness, split_bands
-from witness.stages import stage_edges
+from witness.construction.stages import stage_edges
 
 
 def new_axes():

@@ -11,7 +11,7 @@ import menulab
 from arrivals.logs import replay, seen
 from arrivals.logs.log import batch_graphs
 from arrivals.logs.replay_kernels import DAMPING, Votes, WeightedMenus, batch_memory, collect_votes
-from arrivals.menu_laws import Pivotal
+from arrivals.menus.menu_laws import Pivotal
 from benchmarks.simulated_logs import BurstyCity, write_log
 from bounds import InputError, InputWarning, Verdict
 from menulab.cli import run

@@ -6,9 +6,9 @@ import pytest
 
 import menulab
 from bounds import Sampled, Verdict
-from menulab import comparison, published
 from menulab.cli import run
-from menulab.comparison import compare, explain, summarise, within
+from menulab.paper import comparison, published
+from menulab.paper.comparison import compare, explain, summarise, within
 
 
 def test_the_table_comes_out_under_ordered_and_not_under_shuffled():
@@ -60,7 +60,7 @@ def test_every_part_is_written_and_a_second_run_computes_nothing(tmp_path, capsy
     assert again.rows[0].loss.value == float(row["loss"])
 
     table = (tmp_path / "table.csv").read_text()
-    monkeypatch.setattr("menulab.paper_runs._measure", None)
+    monkeypatch.setattr("menulab.paper.paper_runs._measure", None)
     monkeypatch.setattr("menulab.plots.experiments.save_reproduction", lambda *_: None)
     assert run([*arguments, "--threads", "1"]) == 0
     assert "The number of hubs" in capsys.readouterr().out

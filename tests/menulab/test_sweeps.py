@@ -12,13 +12,13 @@ import pytest
 from matplotlib.figure import Figure
 
 import menulab
-from arrivals.loss import Experiment
+from arrivals.measuring.loss import Experiment
 from bounds import Exact, InputError, InputWarning
-from menulab import sweep_cluster
 from menulab.cli import run
+from menulab.console.terminal import show
 from menulab.display import experiments as display
+from menulab.grids import sweep_cluster
 from menulab.plots.experiments import sweep_curves
-from menulab.terminal import show
 
 GRID = {
     "source": ["mh:h={h},m=12", "ts:h={h},m=8"],
@@ -48,7 +48,7 @@ def expected(tmp_path_factory):
 
 
 def test_a_cell_is_what_loss_gives_on_any_number_of_threads(expected, tmp_path, monkeypatch):
-    monkeypatch.setattr("arrivals.sampling.BATCH_COST", 20_000)
+    monkeypatch.setattr("arrivals.drawing.sampling.BATCH_COST", 20_000)
     assert sweep(GRID, tmp_path, threads=2) == expected
     alone = menulab.loss("ts:h=3,m=8", 2, benchmark="ordered", samples=3000, marginal_samples=1000, progress=False)
     assert (len(expected.rows), expected.rows[-2].loss) == (16, alone.rows[0].loss)
@@ -102,7 +102,7 @@ def test_a_late_worker_with_other_code_computes_no_cell(tmp_path, monkeypatch):
     other, out = tmp_path / "other", tmp_path / "out"
     for package in ("arrivals", "bounds", "menulab", "menulab_base"):
         shutil.copytree(ROOT / package, other / package)
-    (other / "menulab" / "sweep_cluster.py").write_text('SOURCES = "of another version"')
+    (other / "menulab" / "grids" / "sweep_cluster.py").write_text('SOURCES = "of another version"')
     script = (
         "import asyncio, sys, distributed\n"
         "async def work():\n"
@@ -124,7 +124,7 @@ def test_a_late_worker_with_other_code_computes_no_cell(tmp_path, monkeypatch):
 
 
 def test_a_change_to_any_code_that_a_cell_runs_makes_another_version(tmp_path, monkeypatch):
-    monkeypatch.setattr(sweep_cluster, "__file__", str(tmp_path / "menulab" / "sweep_cluster.py"))
+    monkeypatch.setattr(sweep_cluster, "__file__", str(tmp_path / "menulab" / "grids" / "sweep_cluster.py"))
     digests = {sweep_cluster._digest_of_sources()}
     for package in ("arrivals", "bounds", "menulab", "menulab_base"):
         (tmp_path / package).mkdir()
@@ -135,7 +135,7 @@ def test_a_change_to_any_code_that_a_cell_runs_makes_another_version(tmp_path, m
 
 
 def test_a_scheduler_that_dies_loses_no_finished_cell(expected, tmp_path, monkeypatch):
-    monkeypatch.setattr("menulab.sweep_cluster.CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("menulab.grids.sweep_cluster.CONNECT_SECONDS", 0.5)
     impatient = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "0.5s"})
     with impatient, local_cluster(1) as cluster:
 
@@ -166,7 +166,7 @@ def test_a_cell_that_crashes_on_the_cluster_is_no_failed_check(tmp_path, monkeyp
 
 def test_a_scheduler_that_does_not_answer_is_reported(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("menulab.sweep_cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("menulab.grids.sweep_cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as ours, pytest.raises(InputError, match="no Dask scheduler answers"):
         ours.bind(("127.0.0.1", 0))
         sweep(GRID, tmp_path, scheduler=f"tcp://127.0.0.1:{ours.getsockname()[1]}")

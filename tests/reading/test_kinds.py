@@ -206,7 +206,7 @@ def test_a_table_past_a_limit_is_refused_before_its_end(read, monkeypatch):
     text = lines(TABLE) + "".join(f"a{at},s,1,v\n" for at in range(40_000)) + "a,,1,v\n"
     with pytest.raises(TooLargeError, match="state-edges are past the limit of 50"):
         read(text, most_state_edges=50)
-    monkeypatch.setattr("arrivals.instance.MAX_VERTICES", 100)
+    monkeypatch.setattr("arrivals.model.instance.MAX_VERTICES", 100)
     with pytest.raises(TooLargeError, match="arrivals are past the limit of 100"):
         read(text)
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from arrivals import benchmark_marginals, build_menus, from_dict, load
 from bounds import Enclosed, InputError, TooLargeError
-from bounds.hubs import hub_instance
-from bounds.runtime.progress import silent
+from bounds.hub_losses.hubs import hub_instance
+from menulab_base.progress import silent
 from tests.reference import matching_number, profiles, random_instance, retained_value
 from verify.optimum import Optimality, best_rule, enumeration, solving
 from verify.optimum.evaluation import by_profiles, by_sweep

@@ -11,7 +11,7 @@ import pytest
 import menulab
 from arrivals import benchmark_marginals, build_menus, load
 from bounds import InputError
-from bounds.hubs import hub_instance
+from bounds.hub_losses.hubs import hub_instance
 from tests.reference import retained_value
 from verify.optimum.problem import pose
 from verify.optimum.search import annealing

@@ -14,8 +14,8 @@ import sympy
 from scipy.stats import binom
 
 from bounds import InputError, Verdict
-from lca.mis import mis_rule
-from lca.oracle import execute
+from lca.probing.oracle import execute
+from lca.rules.mis import mis_rule
 from verify.ledger import CLAIMS, Method, Scope, find_claim
 from verify.ledger.catalogue import MAIN_THEOREM, SECTIONS, beneath
 from verify.ledger.claim import Section, Twin

@@ -12,7 +12,7 @@ from itertools import permutations, product
 
 import pytest
 
-from arrivals.menu_rules import varopt
+from arrivals.menus.menu_rules import varopt
 
 
 def divide(top, bottom):

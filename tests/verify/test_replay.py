@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from scipy.stats import chisquare
 
-from arrivals.menu_laws import Pivotal, Simulated
+from arrivals.menus.menu_laws import Pivotal, Simulated
 from verify import checker
 
 RARE = Fraction(1, 2000)

@@ -7,14 +7,14 @@ import pytest
 import menulab
 from arrivals import benchmark_marginals, from_dict
 from bounds import Exact, Verdict
-from bounds.runtime.progress import silent
-from bounds.runtime.streams import stream
+from menulab_base.progress import silent
+from menulab_base.streams import stream
 from tests.reference import random_instance
 from witness import cap_crucial, respond, solve_witness, split_bands
-from witness.claims import judge
-from witness.matcher import exact
-from witness.prices import prices_at, scores_at
-from witness.response import Responder
+from witness.evidence.claims import judge
+from witness.fixed_point.prices import prices_at, scores_at
+from witness.fixed_point.response import Responder
+from witness.matchers.matcher import exact
 
 
 def capped(marginals, eta="1/4"):

@@ -7,21 +7,21 @@ import pytest
 
 import menulab
 from arrivals import benchmark_marginals, from_dict
-from arrivals.sampling import Batch, Design
+from arrivals.drawing.sampling import Batch, Design
 from bounds import InputError, Verdict
-from bounds.runtime.progress import silent
-from bounds.runtime.streams import stream
 from lca import matching_rule
-from lca.marks import mark
-from lca.oracle import execute
+from lca.probing.marks import mark
+from lca.probing.oracle import execute
+from menulab_base.progress import silent
+from menulab_base.streams import stream
 from tests.reference import near
 from witness import LocalMatcher, cap_crucial, measure_locality, split_bands
-from witness.free_status import resample_states, run_queries
-from witness.local_matcher import as_graph
-from witness.matcher import exact, read_matcher
-from witness.prices import scores_at
-from witness.response import Responder
-from witness.transfer import measure_transfer
+from witness.evidence.free_status import resample_states, run_queries
+from witness.evidence.transfer import measure_transfer
+from witness.fixed_point.prices import scores_at
+from witness.fixed_point.response import Responder
+from witness.matchers.local_matcher import as_graph
+from witness.matchers.matcher import exact, read_matcher
 
 
 def responder_for(instance, matcher, tau="1/4", cap=None):
@@ -124,8 +124,8 @@ def test_bad_matchers(text):
 
 
 def test_certify_runs_with_it_on_real_data(data, monkeypatch):
-    monkeypatch.setattr("witness.realization.MOST_SAMPLED", 10)
-    monkeypatch.setattr("witness.locality.MOST_CELLS", 0)
+    monkeypatch.setattr("witness.construction.realization.MOST_SAMPLED", 10)
+    monkeypatch.setattr("witness.evidence.locality.MOST_CELLS", 0)
     path = data / "soc-firm-hi-tech.txt"
     cheap = {"rule": "top", "effort": "1/200", "samples": 500, "replays": 1, "progress": False}
     result = menulab.certify(path, 4, eta="1/4", tau="1/4", matcher="local", **cheap)

@@ -8,8 +8,8 @@ from arrivals import benchmark_marginals, from_dict
 from bounds import InputError
 from tests.reference import near
 from witness import ScoredGraph, cap_crucial, prices_at, respond, split_bands
-from witness.matcher import exact
-from witness.prices import objective
+from witness.fixed_point.prices import objective
+from witness.matchers.matcher import exact
 
 
 def by_scipy(graph):

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from arrivals.benchmarks import Benchmark, benchmark_cost, benchmark_matchings
-from arrivals.instance import Instance, layout_of
-from arrivals.marginals import Marginals, benchmark_marginals, choose_benchmark, name_of
-from arrivals.profiles import joint_draws, state_lotteries
-from arrivals.sampling import Batch, Cases
-from arrivals.uniform_benchmark import Enumeration
-from bounds.quantity import Exact
-from bounds.runtime.progress import Progress
-from bounds.runtime.streams import stream
+from arrivals.benchmarking.benchmarks import Benchmark, benchmark_cost, benchmark_matchings
+from arrivals.benchmarking.marginals import Marginals, benchmark_marginals, choose_benchmark, name_of
+from arrivals.benchmarking.uniform_benchmark import Enumeration
+from arrivals.drawing.profiles import joint_draws, state_lotteries
+from arrivals.drawing.sampling import Batch, Cases
+from arrivals.model.instance import Instance, layout_of
+from bounds.numbers.quantity import Exact
+from menulab_base.progress import Progress
+from menulab_base.streams import stream
 
 MOST_RUNS = 1000
 # Profiles × runs × the cost of a run: about a second.

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from arrivals.instance import layout_of
-from bounds.enclosure import E, Enclosure, between, enclose, largest, smallest
-from bounds.quantity import Enclosed, Exact
-from bounds.runtime.progress import Progress
-from bounds.verdict import Verdict
+from arrivals.model.instance import layout_of
+from bounds.numbers.enclosure import E, Enclosure, between, enclose, largest, smallest
+from bounds.numbers.quantity import Enclosed, Exact
+from bounds.numbers.verdict import Verdict
 from bounds.worst_case import DERIVED_RULE
+from menulab_base.progress import Progress
 from verify.even_loads.levelling import Leveller
 from verify.even_loads.outcomes import OutcomeTable, edges_of, endpoints_of
 from verify.even_loads.served import Service

@@ -12,9 +12,9 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bounds.runtime.jit import Floats
+from menulab_base.jit import Floats
 from verify.even_loads.flows import route
-from verify.even_loads.outcomes import Kept, OutcomeTable, Piece, edges_of, endpoints_of, pieces_of
+from verify.even_loads.outcomes import Component, Kept, OutcomeTable, edges_of, endpoints_of, pieces_of
 
 TARGET_BITS = 40
 TOLERANCE = 1e-12
@@ -79,9 +79,9 @@ class Leveller:
         counts = math.lcm(*range(1, most_vertices + 1))
         self.unit = counts << TARGET_BITS
         self._targets = [round(target * 2**TARGET_BITS) * counts for target in targets.tolist()]
-        self._solved: dict[Piece, list[int]] = {}
+        self._solved: dict[Component, list[int]] = {}
 
-    def piece_loads(self, piece: Piece) -> list[int]:
+    def piece_loads(self, piece: Component) -> list[int]:
         """The load of each vertex."""
         if piece not in self._solved:
             self._solved[piece] = self._solve(piece)
@@ -94,7 +94,7 @@ class Leveller:
             found.update(zip((*piece, *endpoints_of(piece)[len(piece) :]), self.piece_loads(piece), strict=True))
         return found
 
-    def _solve(self, piece: Piece) -> list[int]:
+    def _solve(self, piece: Component) -> list[int]:
         """Fujishige's decomposition: balance the two sides as if all edges were there, and split at a bottleneck."""
         unit, arrivals, edges = self.unit, len(piece), edges_of(piece)
         # For a resource this is the target of its free capacity, which rises with the level as an arrival's load does.

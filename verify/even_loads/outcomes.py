@@ -11,14 +11,14 @@ from fractions import Fraction
 from itertools import chain, product
 from typing import NamedTuple
 
-from arrivals.instance import Instance, layout_of
-from arrivals.menu_laws import MAX_LISTING_COST, MAX_UNDECIDED
-from arrivals.menu_rules import Menus, laws_of
-from arrivals.outcomes import MAX_PROBABILITY_BITS
-from arrivals.profiles import Lottery, log10_joint_draws, multisets, state_lotteries
-from bounds.rational import power_text, size_text
-from bounds.runtime.errors import TooLargeError
-from bounds.runtime.progress import Progress
+from arrivals.drawing.profiles import Lottery, log10_joint_draws, multisets, state_lotteries
+from arrivals.measuring.outcomes import MAX_PROBABILITY_BITS
+from arrivals.menus.menu_laws import MAX_LISTING_COST, MAX_UNDECIDED
+from arrivals.menus.menu_rules import Menus, laws_of
+from arrivals.model.instance import Instance, layout_of
+from bounds.numbers.rational import power_text, size_text
+from menulab_base.errors import TooLargeError
+from menulab_base.progress import Progress
 
 MAX_OUTCOMES = 5000
 # The edges of H over all outcomes; those and the edges left by each removal; and the edges times the arrivals.
@@ -36,7 +36,7 @@ class Kept(NamedTuple):
 
 
 # A connected part of H, sorted. Its vertices are its arrivals, in order, and then its resources, in order.
-Piece = tuple[Kept, ...]
+Component = tuple[Kept, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class OutcomeTable:
     instance: Instance
     outcomes: tuple[tuple[Kept, ...], ...]
     weights: tuple[int, ...]
-    pieces: dict[Piece, int]
+    pieces: dict[Component, int]
     scale: int
 
 
@@ -57,18 +57,18 @@ def resources_of(piece: Iterable[Kept]) -> list[int]:
     return sorted({resource for kept in piece for resource in kept.menu})
 
 
-def endpoints_of(piece: Piece) -> list[int]:
+def endpoints_of(piece: Component) -> list[int]:
     """The endpoint of each vertex."""
     return [*(kept.state for kept in piece), *resources_of(piece)]
 
 
-def edges_of(piece: Piece) -> list[tuple[int, int]]:
+def edges_of(piece: Component) -> list[tuple[int, int]]:
     """Each edge as the vertices of its arrival and its resource."""
     vertex = {resource: number for number, resource in enumerate(resources_of(piece), len(piece))}
     return [(arrival, vertex[resource]) for arrival, kept in enumerate(piece) for resource in kept.menu]
 
 
-def pieces_of(outcome: Iterable[Kept]) -> list[Piece]:
+def pieces_of(outcome: Iterable[Kept]) -> list[Component]:
     """The connected pieces of H. An arrival with an empty menu is in none."""
     users: defaultdict[int, list[int]] = defaultdict(list)
     waiting = {place: kept for place, kept in enumerate(outcome) if kept.menu}
@@ -106,7 +106,7 @@ def list_outcomes(menus: Menus, progress: Progress) -> OutcomeTable:
         for parts in product(*tables)
     ]
     listed.sort(key=lambda each: -each[1])
-    pieces: Counter[Piece] = Counter()
+    pieces: Counter[Component] = Counter()
     for done, (outcome, weight) in enumerate(listed, 1):
         for piece in pieces_of(outcome):
             pieces[piece] += weight

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from bounds.rational import read_whole
-from bounds.runtime.errors import InputError, quoted
+from bounds.numbers.rational import read_whole
+from menulab_base.errors import InputError, quoted
 from verify.even_loads.lemmas import EvenScheme
 from verify.even_loads.outcomes import resources_of
 

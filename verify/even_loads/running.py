@@ -4,21 +4,21 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from arrivals.benchmarks import Benchmark
-from arrivals.exact_loss import exact_retained
-from arrivals.instance import Instance
-from arrivals.menu_rules import MenuRule, Menus, build_menus
-from bounds.quantity import Exact
-from bounds.runtime.progress import Progress, silent
-from bounds.verdict import Finding, Verdict
+from arrivals.benchmarking.benchmarks import Benchmark
+from arrivals.measuring.exact_loss import exact_retained
+from arrivals.menus.menu_rules import MenuRule, Menus, build_menus
+from arrivals.model.instance import Instance
+from bounds.numbers.quantity import Exact
+from bounds.numbers.verdict import Finding, Verdict
 from bounds.worst_case import ShareBound, share_bound
+from menulab_base.progress import Progress, silent
 from verify.even_loads.benchmark import exact_marginals
 from verify.even_loads.lemmas import EvenScheme, LemmaCheck, check_lemmas
 from verify.even_loads.levelling import Leveller, propose_targets
 from verify.even_loads.outcomes import endpoints_of, list_outcomes, require_few_profiles
 from verify.even_loads.removal import Removal, find_removal
 from verify.even_loads.served import serve
-from witness.hypotheses import check_derived
+from witness.evidence.hypotheses import check_derived
 
 
 class ServedEdge(NamedTuple):

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrivals.instance import layout_of
-from bounds.runtime.progress import Progress
+from arrivals.model.instance import layout_of
+from menulab_base.progress import Progress
 from verify.even_loads.flows import route
-from verify.even_loads.outcomes import OutcomeTable, Piece, edges_of, endpoints_of
+from verify.even_loads.outcomes import Component, OutcomeTable, edges_of, endpoints_of
 
 # On a larger network the simplex method is slower than the exact method is from a cold start.
 MOST_PROPOSED_ARCS = 40_000
@@ -43,7 +43,7 @@ class Service:
 
     served: tuple[Fraction, ...]
     mean_loads: tuple[Fraction, ...]
-    free: dict[Piece, dict[int, Fraction]]
+    free: dict[Component, dict[int, Fraction]]
     dual: Fraction
 
     @property

@@ -3,8 +3,8 @@
 import math
 from fractions import Fraction
 
-from bounds.constants import derive_constants
-from bounds.definitions import formula_of
+from bounds.paper.constants import derive_constants
+from bounds.paper.definitions import formula_of
 from verify.ledger.methods.boxes import Expression
 from verify.ledger.methods.region import expression_of
 

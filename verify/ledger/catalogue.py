@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
-from arrivals.menu_rules import RULES
-from bounds.runtime.errors import InputError, quoted
+from arrivals.menus.menu_rules import RULES
+from menulab_base.errors import InputError, quoted
 from verify.ledger.claim import Claim
 from verify.ledger.sections import (
     capping,

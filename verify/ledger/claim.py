@@ -7,8 +7,8 @@ from enum import StrEnum
 from functools import partialmethod
 from typing import Any
 
-from bounds.runtime.errors import InputError
-from bounds.verdict import Verdict
+from bounds.numbers.verdict import Verdict
+from menulab_base.errors import InputError
 from verify.ledger.assumed import assuming
 from verify.ledger.evidence import Evidence, Method
 from verify.ledger.methods.judging import Item, judge

@@ -8,20 +8,20 @@ from itertools import count
 
 import numpy as np
 
-from arrivals.builders import from_dict
-from arrivals.instance import layout_of
-from arrivals.marginals import Marginals
-from arrivals.menu_laws import MAX_LISTING_COST, Law
-from arrivals.menu_rules import MenuRule, build_menus, laws_of
-from arrivals.sampling import Cases
-from arrivals.uniform_benchmark import Enumeration
-from bounds.enclosure import enclose
-from bounds.quantity import Exact
-from bounds.runtime.progress import Progress, silent
+from arrivals.benchmarking.marginals import Marginals
+from arrivals.benchmarking.uniform_benchmark import Enumeration
+from arrivals.drawing.sampling import Cases
+from arrivals.menus.menu_laws import MAX_LISTING_COST, Law
+from arrivals.menus.menu_rules import MenuRule, build_menus, laws_of
+from arrivals.model.builders import from_dict
+from arrivals.model.instance import layout_of
+from bounds.numbers.enclosure import enclose
+from bounds.numbers.quantity import Exact
+from menulab_base.progress import Progress, silent
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.methods.comparisons import Comparison, at_most, unreached
 from verify.ledger.small.instances import weight_vectors
-from witness.hypotheses import covariance_sides
+from witness.evidence.hypotheses import covariance_sides
 
 SIZES = (1, 2, 3)
 # Rational operations spent on the laws of all states together: under a minute.

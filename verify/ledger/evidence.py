@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from bounds.quantity import Quantity
-from bounds.verdict import Verdict
+from bounds.numbers.quantity import Quantity
+from bounds.numbers.verdict import Verdict
 
 
 class Method(StrEnum):

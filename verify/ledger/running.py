@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from bounds.runtime.progress import Progress, silent
-from bounds.verdict import Verdict
+from bounds.numbers.verdict import Verdict
+from menulab_base.progress import Progress, silent
 from verify.ledger.catalogue import beneath
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.evidence import Evidence, Method

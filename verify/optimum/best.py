@@ -6,9 +6,9 @@ from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
 
-from arrivals.instance import Arrival, Instance
-from arrivals.menu_rules import Request
-from bounds.quantity import Enclosed, Exact
+from arrivals.menus.menu_rules import Request
+from arrivals.model.instance import Arrival, Instance
+from bounds.numbers.quantity import Enclosed, Exact
 
 
 class Optimality(StrEnum):

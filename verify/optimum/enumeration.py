@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.runtime.progress import Progress, silent
+from menulab_base.progress import Progress, silent
 from verify.optimum.improvement import improve, random_plan
 from verify.optimum.problem import Answer
 from verify.optimum.tables import Tables

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from arrivals.layout import lay_out
-from arrivals.matching import retained_sizes
-from bounds.runtime.jit import Counts
+from arrivals.matchers.matching import retained_sizes
+from arrivals.model.layout import lay_out
+from menulab_base.jit import Counts
 from verify.optimum.problem import MenuMasks, Problem, bits
 from verify.optimum.sweep import START, Footprint, advance, still_wanted
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bounds.runtime.jit import Floats
+from menulab_base.jit import Floats
 from verify.optimum.tables import Tables
 
 MOST_PASSES = 20

@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from arrivals.layout import offsets
-from bounds.runtime.progress import Progress
+from arrivals.model.layout import offsets
+from menulab_base.progress import Progress
 from verify.optimum.evaluation import by_profiles, every_profile
 from verify.optimum.problem import Answer, MenuMasks, Problem, bits
 

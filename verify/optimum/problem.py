@@ -12,7 +12,7 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import combinations
 
-from arrivals.instance import Instance
+from arrivals.model.instance import Instance
 
 # For each position, the menu of each of its branches.
 MenuMasks = tuple[tuple[int, ...], ...]

@@ -5,12 +5,12 @@ import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from arrivals.families import read_family
-from arrivals.instance import Instance
-from bounds.quantity import Exact
-from bounds.rational import Number, power_text, read_number, read_whole, short_text, size_text
-from bounds.runtime.errors import InputError, TooLargeError, look_up
-from bounds.runtime.progress import Progress, silent
+from arrivals.built_in.families import read_family
+from arrivals.model.instance import Instance
+from bounds.numbers.quantity import Exact
+from bounds.numbers.rational import Number, power_text, read_number, read_whole, short_text, size_text
+from menulab_base.errors import InputError, TooLargeError, look_up
+from menulab_base.progress import Progress, silent
 from verify.optimum.best import BestRule, ChosenMenu, Optimality
 from verify.optimum.enumeration import enumerate_plans
 from verify.optimum.evaluation import value_of

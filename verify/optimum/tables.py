@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from arrivals.layout import offsets
-from bounds.runtime.jit import Floats, Ints
-from bounds.runtime.progress import Progress
+from arrivals.model.layout import offsets
+from menulab_base.jit import Floats, Ints
+from menulab_base.progress import Progress
 from verify.optimum.problem import MenuMasks, Problem
 from verify.optimum.sweep import START, Footprint, advance, still_wanted
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from arrivals.layout import offsets
-from bounds.runtime.jit import Counts, Flags, Floats, Ints, kernel
+from arrivals.model.layout import offsets
+from menulab_base.jit import Counts, Flags, Floats, Ints, kernel
 from verify.optimum.symmetry import twin_pairs
 from verify.optimum.tables import Tables
 

@@ -1,5 +1,5 @@
 (* menulab's default rule, `varopt`, over the model of Statement.v. pivotal/VarOpt.v proves the claims.
-   The definitions follow `varopt` in arrivals/menu_rules.py and `Pivotal` in arrivals/menu_laws.py.
+   The definitions follow `varopt` in arrivals/menus/menu_rules.py and `Pivotal` in arrivals/menus/menu_laws.py.
    They use exact real numbers. Coq does not check the Python code. *)
 From Coq Require Import Reals.
 From mathcomp Require Import all_ssreflect.

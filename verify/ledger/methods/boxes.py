@@ -9,7 +9,7 @@ import sympy
 from mpmath import libmp
 from mpmath.libmp import libmpi
 
-from bounds.exponential import widened
+from bounds.numbers.exponential import widened
 
 BITS = 96
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from bounds.enclosure import Enclosure, between
+from bounds.numbers.enclosure import Enclosure, between
 
 Rigorous = int | Fraction | Enclosure
 # A description of the case, or a function that makes one: few are ever shown.

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from bounds.enclosure import UndecidedError, enclose
-from bounds.margins import margin_of_error
-from bounds.quantity import Sampled
-from bounds.runtime.jit import Floats
-from bounds.verdict import Verdict
+from bounds.numbers.enclosure import UndecidedError, enclose
+from bounds.numbers.margins import margin_of_error
+from bounds.numbers.quantity import Sampled
+from bounds.numbers.verdict import Verdict
+from menulab_base.jit import Floats
 from verify.ledger.evidence import BestConstant, Case, Evidence, Method, ScalarStep
 from verify.ledger.methods.comparisons import Comparison, Place
 from verify.ledger.methods.scalars import Inequality, decide

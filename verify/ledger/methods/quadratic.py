@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from bounds.enclosure import between
+from bounds.numbers.enclosure import between
 from verify.ledger.methods.comparisons import Comparison, at_most
 
 Matrix = Sequence[Sequence[Fraction]]

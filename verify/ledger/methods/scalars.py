@@ -9,8 +9,8 @@ from itertools import pairwise, product
 
 import sympy
 
-from bounds.quantity import Enclosed, Exact, Quantity
-from bounds.verdict import Verdict
+from bounds.numbers.quantity import Enclosed, Exact, Quantity
+from bounds.numbers.verdict import Verdict
 from verify.ledger.evidence import Case, Method, ScalarStep
 from verify.ledger.methods.boxes import Expression, enclose, ends, negative, nonnegative
 from verify.ledger.methods.branching import branch_and_bound

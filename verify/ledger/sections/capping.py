@@ -8,8 +8,8 @@ from fractions import Fraction
 import sympy
 from sympy import E, log
 
-from arrivals.marginals import benchmark_marginals
-from bounds.parameters import degree_cap
+from arrivals.benchmarking.marginals import benchmark_marginals
+from bounds.paper.parameters import degree_cap
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, at_most, equal, holds, scaled_by, unmet
 from verify.ledger.methods.region import Range, above
@@ -19,7 +19,7 @@ from verify.ledger.small.brute_force import realizations
 from verify.ledger.small.capped import LOW_CAPS, crowds, edge_sums, exact_loads, low_caps, low_caps_on, mean
 from verify.ledger.small.instances import CROWDS, SINGLES, SMALL, WIDE, singles_marginals, wide_marginals
 from verify.ledger.symbols import QUARTER, TAU, crucial_mass, eta, tau, x
-from witness.capping import cap_crucial
+from witness.construction.capping import cap_crucial
 
 section = Section("Capping")
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import sympy
 
-from bounds.parameters import C_LIGHT
+from bounds.paper.parameters import C_LIGHT
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import at_most, equal
 from verify.ledger.methods.region import Range, above

@@ -7,10 +7,10 @@ from itertools import combinations, combinations_with_replacement, permutations,
 import numpy as np
 import sympy
 
-from lca.graph import Graph
-from lca.greedy import Greedy
-from lca.mis import by_vertex, greedy_mis, hashed_ranks, mis_budget, mis_reads, mis_rule, replay_mis
-from lca.oracle import Hashed, Oracle, Rule, execute
+from lca.graphs.graph import Graph
+from lca.probing.oracle import Hashed, Oracle, Rule, execute
+from lca.rules.greedy import Greedy
+from lca.rules.mis import by_vertex, greedy_mis, hashed_ranks, mis_budget, mis_reads, mis_rule, replay_mis
 from verify.ledger.assumed import constant
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import aside, at_most, equal, holds, scaled_by

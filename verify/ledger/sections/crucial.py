@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 from sympy import exp, log
 
-from bounds.parameters import C_LCA, WitnessConstants
+from bounds.paper.parameters import C_LCA, WitnessConstants
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, aside, at_most, equal, holds
 from verify.ledger.methods.judging import mean_at_most
@@ -25,10 +25,10 @@ from verify.ledger.small.instances import singles_marginals
 from verify.ledger.small.witnesses import SOLVED, fresh_loads, response_masses, sampled_responses, solved_witness
 from verify.ledger.symbols import ETA, QUARTER, TAU, capped, crucial_mass, eta, k, s, tau
 from witness import Matcher, ScoredGraph
-from witness.crucial import Witness
-from witness.local_matcher import LocalMatcher
-from witness.matcher import exact
-from witness.prices import objective, prices_at, scores_at
+from witness.fixed_point.crucial import Witness
+from witness.fixed_point.prices import objective, prices_at, scores_at
+from witness.matchers.local_matcher import LocalMatcher
+from witness.matchers.matcher import exact
 
 section = Section("Crucial witness")
 

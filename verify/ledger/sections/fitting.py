@@ -5,7 +5,7 @@ from itertools import product
 
 import sympy
 
-from arrivals.instance import layout_of
+from arrivals.model.instance import layout_of
 from verify.ledger.assumed import constant
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, at_most, holds, scaled_by
@@ -19,9 +19,9 @@ from verify.ledger.small.completions import exact_plan
 from verify.ledger.small.instances import SMALL, capacities, nearly_full, occurrences, small_marginals
 from verify.ledger.small.witnesses import witness_with
 from verify.ledger.symbols import ETA, QUARTER, TOTAL, capped, eta, total
-from witness.bands import exact_mass, split_bands
-from witness.capping import cap_crucial
-from witness.fitting import fit_residual
+from witness.construction.bands import exact_mass, split_bands
+from witness.construction.capping import cap_crucial
+from witness.construction.fitting import fit_residual
 
 section = Section("Residual fitting")
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from sympy import E
 
-from bounds.parameters import WitnessConstants
+from bounds.paper.parameters import WitnessConstants
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.region import Range, above

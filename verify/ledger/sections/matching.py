@@ -11,15 +11,15 @@ import numpy as np
 import sympy
 from sympy import E, log
 
-from bounds.quantity import Exact
-from bounds.runtime.streams import stream
-from lca.graph import Graph, graph_from_edges
-from lca.optimum import best_weight
-from lca.oracle import Hashed, execute
-from lca.parameters import matching_parameters
-from lca.partner import matching_rule
-from lca.replay import augmentations, local_matching
-from lca.sources import load_graph
+from bounds.numbers.quantity import Exact
+from lca.graphs.graph import Graph, graph_from_edges
+from lca.graphs.optimum import best_weight
+from lca.graphs.sources import load_graph
+from lca.probing.oracle import Hashed, execute
+from lca.rules.parameters import matching_parameters
+from lca.rules.partner import matching_rule
+from lca.rules.replay import augmentations, local_matching
+from menulab_base.streams import stream
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import at_most, holds

@@ -8,14 +8,14 @@ from itertools import product
 import numpy as np
 from sympy import E, exp
 
-from arrivals.exact_loss import exact_full
-from arrivals.instance import layout_of
-from arrivals.loss import Experiment
-from arrivals.marginals import benchmark_marginals
-from arrivals.menu_rules import RULES, Request, build_menus, laws_of
-from arrivals.menu_sampling import MenuSampler
-from arrivals.sampling import Design
-from bounds.runtime.streams import stream
+from arrivals.benchmarking.marginals import benchmark_marginals
+from arrivals.drawing.sampling import Design
+from arrivals.measuring.exact_loss import exact_full
+from arrivals.measuring.loss import Experiment
+from arrivals.menus.menu_rules import RULES, Request, build_menus, laws_of
+from arrivals.menus.menu_sampling import MenuSampler
+from arrivals.model.instance import layout_of
+from menulab_base.streams import stream
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.derived import STATES, covariances, coverage, menu_cases
 from verify.ledger.methods.comparisons import agrees, at_most, equal, holds
@@ -25,7 +25,7 @@ from verify.ledger.small.brute_force import realizations
 from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import SMALL, WIDE, small_marginals, weight_vectors, wide_marginals
 from verify.ledger.symbols import QUARTER, s, x
-from witness.bands import split_bands
+from witness.construction.bands import split_bands
 
 section = Section("Model")
 

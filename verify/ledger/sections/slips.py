@@ -9,15 +9,15 @@ from itertools import product
 
 import sympy
 
-from arrivals.families import nested
-from arrivals.hub_families import lower_bound
-from arrivals.loss import Experiment
-from arrivals.menu_rules import sim
-from bounds.enclosure import enclose
-from bounds.hubs import rare_instance, stated_upper
-from bounds.quantity import Sampled
-from lca.oracle import Hashed, Oracle, execute
-from lca.parameters import matching_parameters
+from arrivals.built_in.families import nested
+from arrivals.built_in.hub_families import lower_bound
+from arrivals.measuring.loss import Experiment
+from arrivals.menus.menu_rules import sim
+from bounds.hub_losses.hubs import rare_instance, stated_upper
+from bounds.numbers.enclosure import enclose
+from bounds.numbers.quantity import Sampled
+from lca.probing.oracle import Hashed, Oracle, execute
+from lca.rules.parameters import matching_parameters
 from verify.ledger.assumed import constant
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import Comparison, aside, at_most, equal, unmet

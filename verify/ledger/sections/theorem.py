@@ -7,8 +7,8 @@ from itertools import pairwise, product
 import sympy
 from sympy import log
 
-from arrivals.exact_loss import exact_retained
-from arrivals.menu_rules import build_menus
+from arrivals.measuring.exact_loss import exact_retained
+from arrivals.menus.menu_rules import build_menus
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, at_most, equal, holds
@@ -24,11 +24,11 @@ from verify.ledger.small.capped import exact_loads
 from verify.ledger.small.completions import COMPLETIONS, complete, completions, expectation
 from verify.ledger.small.instances import WIDE, wide_marginals
 from verify.ledger.symbols import ETA, QUARTER, TOTAL, crucial_mass, eta, total, x
-from witness.account import draw_up_account
-from witness.bands import split_bands
-from witness.capping import cap_crucial
-from witness.hypotheses import check_hypotheses
-from witness.realization import realize
+from witness.construction.account import draw_up_account
+from witness.construction.bands import split_bands
+from witness.construction.capping import cap_crucial
+from witness.construction.realization import realize
+from witness.evidence.hypotheses import check_hypotheses
 
 section = Section("Thresholds and the theorem")
 

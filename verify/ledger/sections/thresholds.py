@@ -9,14 +9,14 @@ import sympy
 from sympy import E, exp, log
 
 from bounds import WhatIf, parameters_at
-from bounds.constants import derive_constants
-from bounds.huge import Huge
-from bounds.ladder import build_ladder
-from bounds.parameters import WitnessConstants, degree_cap
-from bounds.pigeonhole import find_band
-from bounds.recursion import k_for_gamma
-from bounds.verdict import Verdict
-from lca.parameters import matching_parameters
+from bounds.numbers.huge import Huge
+from bounds.numbers.verdict import Verdict
+from bounds.paper.constants import derive_constants
+from bounds.paper.ladder import build_ladder
+from bounds.paper.parameters import WitnessConstants, degree_cap
+from bounds.paper.pigeonhole import find_band
+from bounds.paper.recursion import k_for_gamma
+from lca.rules.parameters import matching_parameters
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, holds

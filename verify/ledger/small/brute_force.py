@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import cache
 from itertools import product
 
-from arrivals.marginals import Marginals
+from arrivals.benchmarking.marginals import Marginals
 
 # Each arrival's state, or −1 for absence.
 Profile = tuple[int, ...]

@@ -8,15 +8,15 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from arrivals.instance import layout_of
-from arrivals.layout import Layout
-from arrivals.marginals import Marginals
-from arrivals.profiles import state_lotteries
-from bounds.parameters import QUARTER
+from arrivals.benchmarking.marginals import Marginals
+from arrivals.drawing.profiles import state_lotteries
+from arrivals.model.instance import layout_of
+from arrivals.model.layout import Layout
+from bounds.paper.parameters import QUARTER
 from verify.ledger.small.brute_force import Edge, Profile
 from verify.ledger.small.instances import SMALL, crowd_marginals, enumeration_of, profile_name, small_marginals
-from witness.bands import split_bands
-from witness.capping import Capping, cap_crucial, count_degrees, graph_of
+from witness.construction.bands import split_bands
+from witness.construction.capping import Capping, cap_crucial, count_degrees, graph_of
 
 LOW_CAPS = f"{SMALL}; τ = 1/4, caps D = 1 and 2, and the least d that the proof admits"
 

@@ -7,24 +7,24 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from arrivals.instance import layout_of
-from arrivals.marginals import Marginals
-from arrivals.menu_rules import Menus, build_menus
-from arrivals.outcomes import enumerate_outcomes
-from arrivals.sampling import Batch
-from bounds.parameters import QUARTER
-from bounds.runtime.progress import silent
-from bounds.runtime.streams import stream
+from arrivals.benchmarking.marginals import Marginals
+from arrivals.drawing.sampling import Batch
+from arrivals.measuring.outcomes import enumerate_outcomes
+from arrivals.menus.menu_rules import Menus, build_menus
+from arrivals.model.instance import layout_of
+from bounds.paper.parameters import QUARTER
+from menulab_base.progress import silent
+from menulab_base.streams import stream
 from verify.ledger.small.brute_force import Edge
 from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import SMALL, capacities, occurrences, small_marginals
 from verify.ledger.small.witnesses import response_loads, witness_with
 from witness import ScoredGraph
-from witness.bands import split_bands
-from witness.capping import Capping, cap_crucial
-from witness.completion import Completer
-from witness.fitting import FittedPlan, fit_residual
-from witness.prices import scores_at
+from witness.construction.bands import split_bands
+from witness.construction.capping import Capping, cap_crucial
+from witness.construction.completion import Completer
+from witness.construction.fitting import FittedPlan, fit_residual
+from witness.fixed_point.prices import scores_at
 
 COMPLETIONS = (
     f"{SMALL}; η = 1/100, τ = 1/4, `varopt` menus of sizes 1 and 2, and a witness that takes the last edge of a graph "

@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations_with_replacement
 
-from arrivals.builders import from_dict
-from arrivals.families import toy
-from arrivals.marginals import Marginals, basis_of, benchmark_marginals
-from arrivals.uniform_benchmark import Enumeration
+from arrivals.benchmarking.marginals import Marginals, basis_of, benchmark_marginals
+from arrivals.benchmarking.uniform_benchmark import Enumeration
+from arrivals.built_in.families import toy
+from arrivals.model.builders import from_dict
 
 # Each kind of arrival: its states, as a probability and the resources, one letter each.
 KINDS = (

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from functools import cache
 
-from lca.graph import graph_from_edges
-from lca.oracle import Oracle
+from lca.graphs.graph import graph_from_edges
+from lca.probing.oracle import Oracle
 from verify.ledger.small.brute_force import Edge, Profile
 from verify.ledger.small.capped import Capped, low_caps
 from verify.ledger.small.local_rules import ExactQueries

@@ -6,22 +6,22 @@ from functools import cache
 
 import numpy as np
 
-from arrivals.instance import layout_of
-from arrivals.sampling import Batch, Design
-from bounds.parameters import QUARTER
-from bounds.quantity import Exact
-from bounds.runtime.jit import Floats, Ints
-from bounds.runtime.progress import silent
-from bounds.runtime.streams import stream
-from bounds.verdict import Finding, Verdict
+from arrivals.drawing.sampling import Batch, Design
+from arrivals.model.instance import layout_of
+from bounds.numbers.quantity import Exact
+from bounds.numbers.verdict import Finding, Verdict
+from bounds.paper.parameters import QUARTER
+from menulab_base.jit import Floats, Ints
+from menulab_base.progress import silent
+from menulab_base.streams import stream
 from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import enumeration_of, small_marginals
-from witness.bands import split_bands
-from witness.capping import Capping, cap_crucial
-from witness.claims import LOAD_CLAIM, VALUE_CLAIM
-from witness.crucial import Witness, solve_witness
-from witness.matcher import Matcher, exact
-from witness.response import Responder
+from witness.construction.bands import split_bands
+from witness.construction.capping import Capping, cap_crucial
+from witness.evidence.claims import LOAD_CLAIM, VALUE_CLAIM
+from witness.fixed_point.crucial import Witness, solve_witness
+from witness.fixed_point.response import Responder
+from witness.matchers.matcher import Matcher, exact
 
 SOLVED = "`toy` at η = τ = 1/4, at the fixed point that the solver finds"
 FRESH_SAMPLES, BLOCKS = 200_000, 128

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
-from bounds.runtime.errors import InputError, TooLargeError
-from bounds.runtime.streams import stream
+from menulab_base.errors import InputError, TooLargeError
+from menulab_base.streams import stream
 from verify.optimum.search.scoring import Objective
 from verify.optimum.search.space import Candidate, Space, instance_at
 

@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import product
 from random import Random
 
-from arrivals.families import read_family
-from bounds.runtime.errors import InputError, quoted
+from arrivals.built_in.families import read_family
+from menulab_base.errors import InputError, quoted
 from menulab_base.named_settings import split_settings
 from verify.optimum.search.space import Candidate
 

@@ -6,9 +6,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from arrivals.files.instance_json import instance_to_json
-from arrivals.instance import Instance
-from bounds.enclosure import enclose
-from bounds.quantity import Enclosed, Exact
+from arrivals.model.instance import Instance
+from bounds.numbers.enclosure import enclose
+from bounds.numbers.quantity import Enclosed, Exact
 from verify.optimum.best import BestRule
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from arrivals.files.instance_json import instance_to_json, read_instance_json, save
-from bounds.runtime.atomic import require_writable, write_atomically
-from bounds.runtime.errors import InputError, quoted
+from menulab_base.atomic import require_writable, write_atomically
+from menulab_base.errors import InputError, quoted
 from menulab_base.reading.text import read_text
 from verify.optimum.search.annealing import MOST_FINDS, Scored, SearchState
 from verify.optimum.search.scoring import Objective

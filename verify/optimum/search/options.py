@@ -1,9 +1,9 @@
 """The options of a search, checked before any work."""
 
-from arrivals.menu_rules import RULES, MenuRule, read_rule
+from arrivals.menus.menu_rules import RULES, MenuRule, read_rule
 from arrivals.sources import Source, load
-from bounds.rational import Number, read_number, read_whole, short_text, size_text
-from bounds.runtime.errors import InputError, TooLargeError, look_up
+from bounds.numbers.rational import Number, read_number, read_whole, short_text, size_text
+from menulab_base.errors import InputError, TooLargeError, look_up
 from verify.optimum.search.family_grid import read_grid
 from verify.optimum.search.scoring import BEST, Objective
 from verify.optimum.search.small_instances import SmallInstances

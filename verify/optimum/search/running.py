@@ -6,11 +6,11 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from arrivals.marginals import name_of
-from bounds.quantity import Exact
-from bounds.rational import fraction_text, read_whole
-from bounds.runtime.errors import InputError, TooLargeError
-from bounds.runtime.progress import Progress, prefixed
+from arrivals.benchmarking.marginals import name_of
+from bounds.numbers.quantity import Exact
+from bounds.numbers.rational import fraction_text, read_whole
+from menulab_base.errors import InputError, TooLargeError
+from menulab_base.progress import Progress, prefixed
 from verify.optimum.search.annealing import Scored, SearchState, take_step
 from verify.optimum.search.finds import Find, SearchResult
 from verify.optimum.search.folder import Folder

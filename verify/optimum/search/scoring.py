@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from arrivals.exact_loss import exact_loss
-from arrivals.instance import Instance
-from arrivals.marginals import benchmark_marginals
-from arrivals.menu_rules import MenuRule, build_menus
-from bounds.runtime.errors import TooLargeError
-from bounds.runtime.progress import Progress, silent
+from arrivals.benchmarking.marginals import benchmark_marginals
+from arrivals.measuring.exact_loss import exact_loss
+from arrivals.menus.menu_rules import MenuRule, build_menus
+from arrivals.model.instance import Instance
+from menulab_base.errors import TooLargeError
+from menulab_base.progress import Progress, silent
 from verify.optimum.enumeration import enumerate_plans
 from verify.optimum.evaluation import value_of
 from verify.optimum.solving import small_parts

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
 
-from arrivals.builders import from_dict
 from arrivals.files.instance_json import instance_to_json
-from arrivals.instance import Instance
-from bounds.runtime.errors import InputError
+from arrivals.model.builders import from_dict
+from arrivals.model.instance import Instance
+from menulab_base.errors import InputError
 from verify.optimum.search.space import Candidate, instance_at
 
 TRIES = 100

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from random import Random
 from typing import Protocol
 
-from arrivals.families import build_family
-from arrivals.instance import Instance
+from arrivals.built_in.families import build_family
+from arrivals.model.instance import Instance
 
 # An instance, or the name of a member of a family.
 Candidate = Instance | str

@@ -1,0 +1,3 @@
+"""The benchmark M* and its marginals z."""
+
+__all__: list[str] = []

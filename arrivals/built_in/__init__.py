@@ -1,0 +1,3 @@
+"""The built-in instances and families."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Profiles, drawn or enumerated, and the means taken over them."""
+
+__all__: list[str] = []

@@ -1,0 +1,73 @@
+"""State profiles T: drawn at random, or enumerated with their probabilities."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import chain, combinations_with_replacement, product
+from typing import TypeVar
+
+import numpy as np
+
+from arrivals.model.instance import Instance, layout_of
+from arrivals.model.layout import Layout
+from menulab_base.jit import Floats, Ints, kernel
+from menulab_base.streams import Key, branch, uniform
+
+T = TypeVar("T")
+# For one arrival: its count, and what each copy may draw, with the probability.
+Lottery = tuple[int, Sequence[tuple[T, Fraction]]]
+
+
+def draw_profiles(layout: Layout, key: Key, first: int, rows: int) -> Ints:
+    """Profiles number first, …, first + rows − 1 of a stream."""
+    profiles = np.empty((rows, layout.positions), np.int32)
+    _draw(layout.position_arrival, layout.state_start, layout.cumulative, layout.guide, key, first, profiles)
+    return profiles
+
+
+@kernel
+def _draw(arrival: Ints, state_start: Ints, cumulative: Floats, guide: Ints, key: Key, first: int, out: Ints) -> None:
+    for row in range(out.shape[0]):
+        sample = branch(key, first + row)
+        for position in range(out.shape[1]):
+            start, end = state_start[arrival[position]], state_start[arrival[position] + 1]
+            draw = uniform(sample, position)
+            state = guide[start + int(draw * (end - start))] if end > start else end
+            while state < end and cumulative[state] <= draw:
+                state += 1
+            out[row, position] = state if state < end else -1
+
+
+def state_lotteries(instance: Instance) -> list[Lottery[int]]:
+    """Each arrival's possible states by number, with −1 for absence."""
+    lotteries: list[Lottery[int]] = []
+    for arrival, first in zip(instance.arrivals, layout_of(instance).state_start.tolist(), strict=False):
+        chances = [(-1, arrival.absence), *enumerate((state.probability for state in arrival.states), first)]
+        lotteries.append((arrival.count, [(state, chance) for state, chance in chances if chance]))
+    return lotteries
+
+
+def log10_joint_draws(counts_and_options: Sequence[tuple[int, int]]) -> float:
+    """log₁₀ of how many results `joint_draws` yields. In logs, since the number itself can take minutes."""
+    return sum(
+        math.lgamma(count + options) - math.lgamma(count + 1) - math.lgamma(options)
+        for count, options in counts_and_options
+    ) / math.log(10)
+
+
+def joint_draws(lotteries: Sequence[Lottery[T]]) -> Iterator[tuple[tuple[T, ...], Fraction]]:
+    """Every joint result, up to the order of an arrival's copies, with its probability."""
+    for parts in product(*(list(multisets(*lottery)) for lottery in lotteries)):
+        chance = math.prod((chance for _, chance in parts), start=Fraction(1))
+        yield tuple(chain.from_iterable(drawn for drawn, _ in parts)), chance
+
+
+def multisets(count: int, options: Sequence[tuple[T, Fraction]]) -> Iterator[tuple[tuple[T, ...], Fraction]]:
+    """Every result of `count` independent draws, up to their order, with its probability."""
+    for picks in combinations_with_replacement(range(len(options)), count):
+        chance, left = Fraction(1), count
+        for pick, times in Counter(picks).items():
+            chance *= math.comb(left, times) * options[pick][1] ** times
+            left -= times
+        yield tuple(options[pick][0] for pick in picks), chance

@@ -1,0 +1,3 @@
+"""Maximum matchings, on lists and on bit sets."""
+
+__all__: list[str] = []

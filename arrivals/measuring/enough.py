@@ -1,0 +1,125 @@
+"""Which k is enough: for a target loss, or to beat online RANKING."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from arrivals.benchmarking.marginals import name_of
+from arrivals.measuring.loss import Experiment, Losses, NothingMatchedError
+from arrivals.menus.menu_rules import MAX_SIMULATIONS, MenuRule
+from bounds.numbers.quantity import Quantity, Sampled
+from bounds.numbers.verdict import Verdict
+
+
+@dataclass(frozen=True)
+class TriedSize:
+    """One k that a search tried: its loss, and the verdict on its being enough."""
+
+    k: int
+    loss: Quantity
+    verdict: Verdict
+
+    def __bool__(self) -> bool:
+        return self.verdict.holds
+
+    def to_json(self) -> dict[str, object]:
+        return {"k": self.k, "loss": self.loss.to_json(), "verdict": self.verdict.value}
+
+
+@dataclass(frozen=True)
+class Enough:
+    """The smallest k shown to be enough for a rule, or None. `trials` ascend in k."""
+
+    rule: str
+    k: int | None
+    trials: tuple[TriedSize, ...]
+
+    @property
+    def too_small(self) -> int:
+        """The largest k shown not to be enough, or 0. Between it and `k` the samples could not tell."""
+        return max((trial.k for trial in self.trials if trial.verdict is Verdict.REFUTED), default=0)
+
+    def to_json(self) -> dict[str, object]:
+        trials = [trial.to_json() for trial in self.trials]
+        return {"rule": self.rule, "k": self.k, "too_small": self.too_small, "trials": trials}
+
+
+def enough_for_target(
+    experiment: Experiment, rule: str | MenuRule, target: float, confidence: float, looks: Sequence[int]
+) -> Enough:
+    """A k that the first of the sample counts `looks` leaves undecided is measured again with the next."""
+    risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
+
+    def judge(k: int) -> TriedSize:
+        for measured in _look(experiment, k, rule, looks):
+            loss = measured.losses[0]
+            if not isinstance(loss, Sampled):
+                return TriedSize(k, loss, Verdict.PROVED)
+            verdict = _is_positive(target - loss.value, loss, risk)
+            if verdict is not Verdict.UNDECIDED:
+                break
+        return TriedSize(k, loss, verdict)
+
+    return _bisect(experiment, rule, judge)
+
+
+def enough_to_beat_ranking(
+    experiment: Experiment, rule: str | MenuRule, confidence: float, looks: Sequence[int]
+) -> Enough:
+    risk = _risk(confidence, _largest_k(experiment, rule) * len(looks))
+
+    def judge(k: int) -> TriedSize:
+        for measured in _look(experiment, k, rule, looks, ranking=True):
+            verdict = _is_positive(measured.leads[0].value, measured.leads[0], risk)
+            if verdict is not Verdict.UNDECIDED:
+                break
+        return TriedSize(k, measured.losses[0], verdict)
+
+    return _bisect(experiment, rule, judge)
+
+
+def exactly_enough(experiment: Experiment, rule: str | MenuRule, is_enough: Callable[[Quantity], bool]) -> Enough:
+    """Try k = 1, 2, … by enumeration."""
+    trials = []
+    for k in range(1, _largest_k(experiment, rule) + 1):
+        loss = experiment.exact([(k, rule)]).losses[0]
+        trials.append(TriedSize(k, loss, Verdict.exactly(is_enough(loss))))
+        if trials[-1].verdict.holds:
+            return Enough(name_of(rule), k, tuple(trials))
+    return Enough(name_of(rule), None, tuple(trials))
+
+
+def _look(
+    experiment: Experiment, k: int, rule: str | MenuRule, looks: Sequence[int], *, ranking: bool = False
+) -> Iterator[Losses]:
+    """The measurement at each sample count. Where arrivals are rare, an early one may have nothing to tell."""
+    for samples in looks:
+        try:
+            yield experiment.sampled([(k, rule)], samples, ranking=ranking, fresh=True)
+        except NothingMatchedError:
+            if samples == looks[-1]:
+                raise
+
+
+def _largest_k(experiment: Experiment, rule: str | MenuRule) -> int:
+    return MAX_SIMULATIONS if rule == "sim" else max(1, experiment.largest_degree)
+
+
+def _risk(confidence: float, tests: int) -> float:
+    """The risk is shared among every test that the search might make, on both sides."""
+    return (1 - confidence) / (2 * tests)
+
+
+def _is_positive(gap: float, noisy: Sampled, risk: float) -> Verdict:
+    margin = noisy.margin(risk)
+    return Verdict.from_samples(surely_true=gap > margin, surely_false=gap < -margin)
+
+
+def _bisect(experiment: Experiment, rule: str | MenuRule, judge: Callable[[int], TriedSize]) -> Enough:
+    """Double k, then halve the gap. This takes the loss to fall as k grows."""
+    largest, trials = _largest_k(experiment, rule), []
+    low, high = 0, None
+    while low < (largest if high is None else high - 1):
+        k = min(max(1, 2 * low), largest) if high is None else (low + high) // 2
+        trials.append(judge(k))
+        low, high = (low, k) if trials[-1].verdict.holds else (k, high)
+    return Enough(name_of(rule), high, tuple(sorted(trials, key=lambda trial: trial.k)))

@@ -1,0 +1,120 @@
+"""The matching numbers ν(G) and ν(H) of sampled profiles, with the menus drawn as they are needed."""
+
+import numpy as np
+
+from arrivals.matchers.bit_matching import Workspace, bit_workspace, matching_number
+from arrivals.matchers.bitsets import BitRows, Indices, wide
+from arrivals.menus.menu_sampling import draw_menus, menu_scratch
+from arrivals.menus.menu_tables import MenuTable, longest_menus
+from arrivals.model.layout import Layout
+from menulab_base.jit import Counts, Flags, Ints, kernel, scratch
+from menulab_base.streams import Key, branch
+
+
+class SampledGraphs:
+    """A batch of profiles, with ν(G) for each in `full`. The states that occur are flagged in `met`."""
+
+    def __init__(self, layout: Layout, profiles: Ints, met: Flags) -> None:
+        side = max(layout.positions, layout.resources)
+        self.layout, self.work = layout, bit_workspace(side, side)
+        # Each profile's present states, those of low degree first: a greedy pass then leaves little to repair.
+        self.states, self.present = np.empty_like(profiles), np.empty(len(profiles), np.int32)
+        self.full = np.empty(len(profiles), np.int64)
+        starts = scratch(np.uint32, int(layout.degree_rank.max(initial=0)) + 2)
+        _by_degree(profiles, layout.degree_rank, starts, self.states, self.present, met)
+        _full(layout.compact_adjacency, layout.resources, self.states, self.present, self.work, self.full)
+
+    def retained(self, menus: "ColumnMenus", key: Key, first: int) -> Counts:
+        """ν(H) for each profile, where the first is sample number `first` of the stream `key`."""
+        sizes, room = np.empty_like(self.full), menus.most_edges + 1
+        memory = (menu_scratch(menus.table), scratch(np.int32, room), scratch(np.uint32, room), scratch(np.int64, room))
+        realized = (self.layout.resources, self.states, self.present, self.full)
+        _retained(menus.table, *realized, key, first, *memory, self.work, sizes)
+        return sizes
+
+
+class ColumnMenus:
+    """A table of menus whose members are `Layout.edge_column`s."""
+
+    def __init__(self, layout: Layout, table: MenuTable) -> None:
+        self.table = table._replace(member=np.append(layout.edge_column, np.int32(-1))[table.member])
+        self.most_edges = min(layout.most_edges, layout.positions * int(longest_menus(table).max(initial=0)))
+
+
+@kernel
+def _by_degree(profiles: Ints, degree_rank: Ints, starts: Indices, states: Ints, present: Ints, met: Flags) -> None:
+    for sample in range(len(profiles)):
+        for rank in range(len(starts)):
+            starts[rank] = 0
+        for state in profiles[sample]:
+            if state >= 0:
+                starts[degree_rank[state] + 1] += 1
+                if not met[state]:  # threads share the flags, so write seldom
+                    met[state] = True
+        for rank in range(1, len(starts)):
+            starts[rank] += starts[rank - 1]
+        present[sample] = starts[len(starts) - 1]
+        for state in profiles[sample]:
+            if state >= 0:
+                states[sample, starts[degree_rank[state]]] = state
+                starts[degree_rank[state]] += 1
+
+
+@kernel
+def _full(graph: BitRows, columns: int, states: Ints, present: Ints, work: Workspace, sizes: Counts) -> None:
+    for sample in range(len(sizes)):
+        rows = wide(present[sample])
+        for row in range(rows):
+            state = np.uint32(states[sample, row])
+            work.begin[row], work.end[row] = graph.start[state], graph.start[state + 1]
+        sizes[sample] = matching_number(rows, columns, columns, graph.word, graph.bits, work)
+
+
+@kernel
+def _retained(
+    table: MenuTable,
+    columns: int,
+    states: Ints,
+    present: Ints,
+    full: Counts,
+    key: Key,
+    first: int,
+    memory: Indices,
+    column: Ints,
+    word: Indices,
+    bits: Counts,
+    work: Workspace,
+    sizes: Counts,
+) -> None:
+    for sample in range(len(sizes)):
+        rows = wide(present[sample])
+        used = draw_menus(table, states[sample, :rows], branch(key, first + sample), memory, work.end, column)
+        # Searches are short when they start from the side that has fewer vertices to spare.
+        if 8 * rows > 9 * columns:
+            _transpose(rows, columns, column[:used], word, bits, work)
+            sizes[sample] = matching_number(columns, rows, full[sample], word, bits, work)
+            continue
+        for edge in range(used):
+            word[edge], bits[edge] = column[edge] >> 6, 1 << (column[edge] & 63)
+        for row in range(rows):
+            work.begin[row] = work.end[row - 1] if row else 0
+        sizes[sample] = matching_number(rows, columns, full[sample], word, bits, work)
+
+
+@kernel
+def _transpose(rows: int, columns: int, column: Ints, word: Indices, bits: Counts, work: Workspace) -> None:
+    """From rows that end at `work.end`, make the graph whose rows are the columns."""
+    begin, end = work.begin, work.end
+    for each in range(columns):
+        begin[each] = 0
+    for edge in range(len(column)):
+        begin[np.uint32(column[edge])] += 1
+    for each in range(1, columns):
+        begin[each] += begin[each - 1]
+    for row in range(rows - 1, -1, -1):
+        for edge in range(end[row - 1] if row else 0, end[row]):
+            to = np.uint32(column[edge])
+            begin[to] -= 1
+            word[begin[to]], bits[begin[to]] = row >> 6, 1 << (row & 63)
+    for each in range(columns):
+        end[each] = begin[each + 1] if each + 1 < columns else len(column)

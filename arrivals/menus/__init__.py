@@ -1,0 +1,3 @@
+"""Menu rules, their laws, and drawing from them."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Formulas typed as text: parsed, evaluated and typeset."""
+
+__all__: list[str] = []

@@ -1,0 +1,98 @@
+"""The SymPy side: formulas as expressions and as LaTeX, and the limits of the hub bounds."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import sympy
+
+from bounds.formulas.formula_tree import ARITHMETIC, Subformula
+from bounds.numbers.enclosure import Enclosure
+
+FUNCTIONS = {
+    **ARITHMETIC,
+    "ln": sympy.log,
+    "log2": lambda x: sympy.log(x, 2),
+    "log10": lambda x: sympy.log(x, 10),
+    "exp": sympy.exp,
+    "ceil": sympy.ceiling,
+    "floor": sympy.floor,
+    "min": sympy.Min,
+    "max": sympy.Max,
+}
+NOTATION = {
+    "a": r"a_\eta",
+    "a_hat": r"\hat a_\eta",
+    "A": r"A_\eta",
+    "B": r"B_\eta",
+    "D": r"\Lambda_\eta(\tau)",
+    "Gamma": r"\Gamma",
+    "alpha": r"\alpha",
+    "epsilon": r"\varepsilon",
+    "epsilon_0": r"\varepsilon_0",
+    "eta": r"\eta",
+    "k_epsilon": r"k_\varepsilon",
+    "kappa": r"\kappa",
+    "tau": r"\tau",
+    "zeta": r"\zeta",
+}
+
+
+def symbol(name: str) -> Any:
+    return sympy.Symbol(name, positive=True)
+
+
+def to_sympy(node: Subformula) -> Any:
+    if isinstance(node, Enclosure):
+        return sympy.Rational(node.exact)
+    if isinstance(node, str):
+        return sympy.E if node == "e" else symbol(node)
+    return FUNCTIONS[node.function](*map(to_sympy, node.arguments))
+
+
+def name_latex(name: str) -> str:
+    if name in NOTATION:
+        return NOTATION[name]
+    letter, *index = name.split("_")
+    letter = NOTATION.get(letter, letter) if len(letter) > 1 else letter
+    letter = rf"\mathrm{{{letter}}}" if letter.isalnum() and len(letter) > 1 else letter
+    return rf"{letter}_{{\mathrm{{{','.join(index)}}}}}" if index else letter
+
+
+def latex(expression: Any) -> str:
+    names = {each: name_latex(each.name) for each in expression.free_symbols}
+    return str(sympy.latex(expression, symbol_names=names, ln_notation=True))
+
+
+@dataclass(frozen=True)
+class HubLimits:
+    """SymPy expressions in `k`, each a lower bound on 1 − α*(k)."""
+
+    k: Any
+    needy: Any
+    needy_simple: Any
+    rare: Any
+
+    def _repr_latex_(self) -> str:
+        chain = (latex(each) for each in (self.rare, self.needy, self.needy_simple))
+        return r"$1 - \alpha^\star(k) \ge {} > {} > {}$".format(*chain)
+
+
+@cache
+def hub_limits() -> HubLimits:
+    """Take the limits of the finite bounds: k^k/(k+1)^(k+1) and 1/(e(k+1)) of the paper, and 1/(ek) for rare hubs.
+
+    Returns
+    -------
+    HubLimits
+        SymPy expressions in k.
+    """
+    k, h, m, rarity = map(symbol, ("k", "h", "m", "r"))
+    missed = (k / (k + 1)) ** k
+    needy = sympy.limit((missed - 1 / sympy.sqrt(h)) / (k + 1), h, sympy.oo)
+    # The miss probability falls with k, so its limit bounds it from below.
+    simple = sympy.limit(missed, k, sympy.oo) / (k + 1)
+    # With r m/k hubs, E min(F, B) ≥ m/k − √(m/k) and E ν(G) ≤ m.
+    gain = m / k - sympy.sqrt(m / k) - m / k * (1 - (1 - 1 / rarity) ** rarity)
+    rare = sympy.limit(sympy.limit(sympy.expand(gain / m), m, sympy.oo), rarity, sympy.oo)
+    return HubLimits(k, sympy.powsimp(sympy.expand_power_base(needy)), simple, rare)

@@ -1,0 +1,3 @@
+"""What menus lose on hub instances, in closed form."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Numbers that know how well they are known, and verdicts on them."""
+
+__all__: list[str] = []

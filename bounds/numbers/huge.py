@@ -1,0 +1,140 @@
+"""Positive numbers with more digits than can be stored, known by an enclosure of their logarithm."""
+
+import math
+from fractions import Fraction
+from typing import Any
+
+from bounds.numbers.enclosure import LN10, Computed, Enclosure, HighPrecision, Real, enclose, scientific_latex
+
+# While |ln x| is below this, x itself is at hand too.
+MOST_PLAIN_LOG = enclose(2**64)
+
+
+class Huge(Computed):
+    """A positive number, however large or small. It compares like an `Enclosure`, and computes as its `plain`.
+
+    Parameters
+    ----------
+    ln
+        Its natural logarithm. `Huge.of` takes the number itself.
+    plain
+        The number, where it is at hand.
+    """
+
+    __slots__ = ("_plain", "ln")
+
+    def __init__(self, ln: Enclosure, plain: Enclosure | None = None) -> None:
+        self.ln, self._plain = ln, plain
+
+    @classmethod
+    def of(cls, number: "Huge | Real") -> "Huge":
+        if isinstance(number, Huge):
+            return number
+        plain = enclose(number)
+        return cls(plain.log(), plain)
+
+    @property
+    def plain(self) -> Enclosure | None:
+        """The number itself, where its exponent can be stored."""
+        if not abs(self.ln).surely_below(MOST_PLAIN_LOG):
+            return None
+        return self.ln.exp() if self._plain is None else self._plain
+
+    @property
+    def exact(self) -> Fraction | None:
+        return None if self._plain is None else self._plain.exact
+
+    def __float__(self) -> float:
+        plain = self.plain
+        return (math.inf if self.ln.low > 0 else 0.0) if plain is None else plain.value
+
+    def __abs__(self) -> "Huge":
+        return self
+
+    @property
+    def kind(self) -> str:
+        return "enclosed" if self._plain is None else self._plain.kind
+
+    @property
+    def log10(self) -> Enclosure:
+        return self.ln / LN10 if self._plain is None else self._plain.log(10)
+
+    @property
+    def log10_log10(self) -> Enclosure:
+        return self.log10.log(10)
+
+    def reciprocal(self) -> "Huge":
+        return Huge(-self.ln, None if self._plain is None else 1 / self._plain)
+
+    def _as_enclosure(self) -> Enclosure | None:
+        return self.plain
+
+    def _signs(self, other: Any) -> tuple[int, int]:
+        other = other.value if isinstance(other, NamedNumber) else other
+        if not isinstance(other, Huge):
+            other = enclose(other)
+            if (plain := self.plain) is not None:
+                return plain._signs(other)
+            if other <= 0:
+                return 1, 1
+            other = Huge.of(other)
+        if self._plain is not None and other._plain is not None:
+            return self._plain._signs(other._plain)
+        return self.ln._signs(other.ln)
+
+    def to_json(self) -> dict[str, object]:
+        """The number and its iterated logarithms, each where it fits a float."""
+        document: dict[str, object] = {"text": str(self)}
+        if abs(self.ln).surely_below(700) and (plain := self.plain) is not None:
+            document["number"] = plain.to_json()
+        if self.log10.fits_float:
+            document["log10"] = self.log10.to_json()
+        if self.ln.low > 0:
+            document["log10_log10"] = self.log10_log10.to_json()
+        return document
+
+    def _tower(self, digits: int) -> tuple[list[str], str]:
+        """The signs of the exponents in 10^±10^…, and the number on top."""
+        size, sign = abs(self.log10), "-" if self.ln.high < 0 else ""
+        if size.surely_below(10**6) and (plain := self.plain) is not None:
+            return [], plain.text(digits)
+        if size.surely_below(10**9):
+            return [sign], size.text(digits)
+        return [sign, ""], size.log(10).text(digits)
+
+    def text(self, digits: int = 12) -> str:
+        signs, top = self._tower(digits)
+        return "".join(f"10^{sign}" for sign in signs) + top
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def latex(self) -> str:
+        signs, top = self._tower(12)
+        if not signs and (plain := self.plain) is not None:
+            return plain.latex()
+        top = top if "," in top else scientific_latex(top)
+        return r"{\approx}\," + "".join(f"10^{{{sign}" for sign in signs) + top + "}" * len(signs)
+
+
+class NamedNumber(Computed):
+    """A constant or parameter, which compares and computes as its `value`."""
+
+    value: Enclosure | Huge
+    __hash__ = object.__hash__
+
+    @property
+    def exact(self) -> Fraction | None:
+        return self.value.exact
+
+    def _as_enclosure(self) -> Enclosure | None:
+        return self.value._as_enclosure() if isinstance(self.value, Huge) else self.value
+
+    def _signs(self, other: Any) -> tuple[int, int]:
+        return (0, 0) if other is self else self.value._signs(other)
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __abs__(self) -> HighPrecision:
+        return abs(self.value)

@@ -1,0 +1,3 @@
+"""The paper's parameters and constants, and the ladder that gives its k."""
+
+__all__: list[str] = []

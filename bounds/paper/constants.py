@@ -1,0 +1,279 @@
+"""The proof's constants as a graph: override any, and what depends on it follows."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, partial
+from typing import Any
+
+from bounds.formulas.formula import Formula
+from bounds.numbers.enclosure import ZERO, Enclosure, Real, enclose
+from bounds.numbers.huge import NamedNumber
+from bounds.numbers.rational import Number
+from bounds.numbers.verdict import Verdict
+from bounds.paper.constant_table import RULES, TAKEN_ON_TRUST, Derivation
+from bounds.paper.definitions import QUARTER, REPLACEABLE, formulas_under, read_replacement, supposition
+from bounds.paper.parameters import Parameters, read_accuracy, read_tau
+from menulab_base.errors import InputError, look_up
+
+RULE_OF = {rule.name: rule for rule in RULES}
+MOST_VALUE = enclose(10) ** 100
+# A lemma that loses nothing.
+MAY_VANISH = ("C_fit", "C_comp")
+
+Overrides = Mapping[str, Real]
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(NamedNumber):
+    """One constant of the proof. It compares and computes as its `value`.
+
+    `formula` derives the value from `depends_on`. `verdict` says whether the value meets its constraint.
+    """
+
+    name: str
+    lemma: str
+    meaning: str
+    formula: Formula
+    constraint: str
+    depends_on: tuple[str, ...]
+    value: Enclosure
+    bound: Enclosure
+    overridden: bool
+    verdict: Verdict
+
+    @property
+    def admitted(self) -> bool:
+        return self.verdict is Verdict.PROVED
+
+    @property
+    def symbol(self) -> str:
+        """In LaTeX."""
+        from bounds.formulas.symbolic import name_latex
+
+        return name_latex(self.name)
+
+    @property
+    def need(self) -> str:
+        """The constraint with its parents' values put in."""
+        return _constraint(RULE_OF[self.name], self.bound)
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "name": self.name,
+            "value": self.value.to_json(),
+            "depends_on": list(self.depends_on),
+            "lemma": self.lemma,
+            "meaning": self.meaning,
+            "formula": self.formula.text,
+            "constraint": self.constraint,
+            "bound": self.bound.to_json(),
+            "overridden": self.overridden,
+            "admitted": self.admitted,
+        }
+
+    def _repr_latex_(self) -> str:
+        from bounds.formulas.symbolic import latex
+
+        derived = "" if self.overridden or not self.depends_on else f"{latex(self.formula.expression)} = "
+        return f"${self.symbol} = {derived}{self.value.latex()}$".replace(r"= {\approx}", r"\approx")
+
+
+@dataclass(frozen=True, eq=False)
+class Constants:
+    """All constants, parents first. `constants["C_4"]` is one of them, and `"C_4" in constants` is true.
+
+    `replaced` holds a what-if's formulas for parameters such as the exponent `a`. `at` holds the parameters, if an
+    accuracy was given; they can then be looked up by name too.
+    """
+
+    by_name: Mapping[str, Constant]
+    replaced: Mapping[str, Formula] = field(default_factory=dict)
+    at: Parameters | None = None
+
+    def __getitem__(self, name: str) -> Any:
+        return look_up("constant", name, {**self.by_name, **self.at.by_name} if self.at else self.by_name)
+
+    def __contains__(self, item: object) -> bool:
+        if isinstance(item, str):
+            return item in self.by_name or item in (self.at or ())
+        return any(item is each for each in self)
+
+    def __len__(self) -> int:
+        return len(self.by_name)
+
+    def __iter__(self) -> Iterator[Constant]:
+        return iter(self.by_name.values())
+
+    @property
+    def values(self) -> dict[str, Enclosure]:
+        return {each.name: each.value for each in self}
+
+    @property
+    def overrides(self) -> dict[str, Enclosure]:
+        return {each.name: each.value for each in self if each.overridden}
+
+    @cached_property
+    def formulas(self) -> Mapping[str, Formula]:
+        """The formula of each parameter under these constants."""
+        return formulas_under(self.overrides, self.replaced)
+
+    def loss(self, eta: Real) -> Enclosure:
+        """The share of the benchmark that the proof may lose at η."""
+        return self.formulas["loss"].enclose({**self.values, "eta": eta})
+
+    @property
+    def admitted(self) -> bool:
+        """Whether the proof goes through: every value meets its constraint, and no bound is replaced."""
+        return not self.replaced and all(each.admitted for each in self)
+
+    @property
+    def assumed(self) -> tuple[str, ...]:
+        """The imported theorems, the free choices and the overrides."""
+        free = (each for each in self if RULE_OF[each.name].choice or not each.depends_on)
+        chosen = ", ".join(f"{each.name} = {each.value}" for each in free if not each.overridden)
+        overrides = (
+            f"{each.name} = {each.value} is an override"
+            + ("" if each.admitted else f" that the proof does not admit: it needs {each.need}")
+            for each in self
+            if each.overridden
+        )
+        return (
+            *TAKEN_ON_TRUST,
+            f"logarithms are natural, and the constants start from {chosen or 'the overrides'}",
+            *overrides,
+            *(supposition(name, formula) for name, formula in self.replaced.items()),
+        )
+
+    def parameters(
+        self, eta: Number | None = None, tau: Number | None = None, *, epsilon: Number | None = None
+    ) -> Parameters:
+        """Every parameter under these constants. The arguments are those of `parameters_at`."""
+        if self.at is not None and eta is None and epsilon is None:
+            return self.at if tau is None else Parameters.under(self, self.at["eta"].exact or QUARTER, read_tau(tau))
+        return Parameters.under(self, read_accuracy(eta, epsilon, self), read_tau(QUARTER if tau is None else tau))
+
+    def to_json(self) -> dict[str, object]:
+        return {
+            "constants": [each.to_json() for each in self],
+            "admitted": self.admitted,
+            "assumed": list(self.assumed),
+            **(self.at.to_json() if self.at else {}),
+        }
+
+    def __repr__(self) -> str:
+        return f"Constants({', '.join(f'{each.name}={each.value}' for each in self)})"
+
+
+def derive_constants(overrides: "Overrides | Constants | None" = None) -> Constants:
+    """Derive every constant from its parents, except those given.
+
+    Parameters
+    ----------
+    overrides
+        A number, or a formula such as `10^6`, for any constant. The parameters `a`, `a_hat`, `A`, `D`, `m` and `Gamma`
+        take a formula in `eta`.
+
+    Returns
+    -------
+    Constants
+        Each with its value, its constraint and its lemma.
+
+    Examples
+    --------
+    >>> derive_constants({"C_corr": 2})["C_dec"] == 16
+    True
+    """
+    if isinstance(overrides, Constants):
+        return overrides
+    if not overrides:
+        return _defaults()
+    for name in overrides:
+        look_up("constant", name, {**RULE_OF, **REPLACEABLE})
+    derived = _derive({name: _read(name, given) for name, given in overrides.items() if name in RULE_OF})
+    replaced = {name: read_replacement(name, each, RULE_OF) for name, each in overrides.items() if name in REPLACEABLE}
+    return replace(derived, replaced=replaced)
+
+
+def parameters_at(
+    eta: Number | None = None,
+    tau: Number = QUARTER,
+    *,
+    epsilon: Number | None = None,
+    constants: Overrides | Constants | None = None,
+) -> Parameters:
+    """Evaluate every parameter of the proof.
+
+    Parameters
+    ----------
+    eta, epsilon
+        Exactly one: the accuracy η, or the loss ε, for which η = c_0 ε.
+    tau
+        The threshold τ from which an edge is crucial.
+    constants
+        Overrides, as for `derive_constants`.
+
+    Returns
+    -------
+    Parameters
+        Each as a formula and as a number.
+    """
+    return derive_constants(constants).parameters(eta, tau, epsilon=epsilon)
+
+
+@cache
+def _defaults() -> Constants:
+    return _derive({})
+
+
+def _read(name: str, given: Real) -> Enclosure:
+    value = Formula(given, name).enclose() if isinstance(given, str) else enclose(given, name)
+    if name in MAY_VANISH and value.exact == 0:
+        return value
+    if not (ZERO.surely_below(value) and value.surely_below(MOST_VALUE) and (1 / value).surely_below(MOST_VALUE)):
+        raise InputError(f"{name}: {value.text(4)} is out of range; choose a value between 1e-100 and 1e100")
+    return value
+
+
+@cache
+def _formulas(rule: Derivation) -> tuple[Formula, Formula]:
+    """The bound, and the value."""
+    bound = rule.least or rule.most
+    return Formula(bound, rule.name), Formula(rule.choice or (f"ceil({bound})" if rule.whole else bound), rule.name)
+
+
+def _constraint(rule: Derivation, bound: Formula | Enclosure) -> str:
+    if rule.least and rule.most:
+        return f"{bound} ≤ {rule.name} ≤ {rule.most}"
+    return f"{rule.name} {'≥' if rule.least else '≤'} {bound}"
+
+
+def _meets(rule: Derivation, value: Enclosure, bound: Enclosure) -> bool:
+    if not rule.least:
+        return value <= bound
+    return value >= bound and (rule.most is None or value <= rule.most)
+
+
+def _derive(overrides: Mapping[str, Enclosure]) -> Constants:
+    values: dict[str, Enclosure] = {}
+    constants = {}
+    for rule in RULES:
+        limit, formula = _formulas(rule)
+        bound, overridden = limit.enclose(values), rule.name in overrides
+        values[rule.name] = value = overrides[rule.name] if overridden else formula.enclose(values)
+        # A value that was derived from its bound meets it, though their enclosures overlap.
+        verdict = Verdict.PROVED
+        if overridden or rule.choice:
+            verdict = Verdict.of_comparison(partial(_meets, rule, value, bound))
+        constants[rule.name] = Constant(
+            name=rule.name,
+            lemma=rule.lemma,
+            meaning=rule.meaning,
+            formula=formula,
+            constraint=_constraint(rule, limit),
+            depends_on=tuple(dict.fromkeys(limit.names + formula.names)),
+            value=value,
+            bound=bound,
+            overridden=overridden,
+            verdict=verdict,
+        )
+    return Constants(constants)

@@ -1,0 +1,3 @@
+"""Undirected graphs: their arrays, files and families, and their best matchings."""
+
+__all__: list[str] = []

@@ -1,0 +1,183 @@
+"""The probe model of def:prelim-access, enforced: all that a local rule may see."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from bounds.numbers.rational import read_whole
+from lca.graphs.graph import Graph
+from lca.graphs.sources import GraphSource, load_graph
+from lca.probing.marks import dictionary_key, extended, mark
+from menulab_base.errors import InputError, quoted
+from menulab_base.streams import Key, stream
+
+
+class ProbeError(InputError):
+    """A rule stepped outside the probe model."""
+
+
+class Probe(NamedTuple):
+    """What probing a vertex reveals. `weights` follow `neighbours`; use `identifier` in the key of a mark."""
+
+    neighbours: tuple[int, ...]
+    weights: tuple[float, ...]
+    name: Hashable
+    identifier: int
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Rank:
+    """A mark that can only be compared with other ranks. Ties go to the lesser owner."""
+
+    _value: float = field(repr=False)
+    _owner: int = field(repr=False)
+
+
+class Dictionary(Protocol):
+    """The shared randomness π. A mark's place is its layer, its owner's identifier and its key."""
+
+    def mark(self, layer: int, owner: int, key: int) -> float: ...
+
+    def rank(self, layer: int, owner: int, key: int) -> float: ...
+
+    def roll(self, layer: int, owner: int, key: int, sides: int) -> int: ...
+
+
+class Hashed:
+    """The dictionary of a seed. `inner_seed`, if given, sets the marks of the rules that are asked."""
+
+    def __init__(self, seed: int, inner_seed: int | None = None) -> None:
+        self._inner_seed = seed if inner_seed is None else inner_seed
+        self._keys: dict[int, Key] = {0: dictionary_key(seed)}
+
+    def mark(self, layer: int, owner: int, key: int) -> float:
+        if layer not in self._keys:
+            self._keys[layer] = dictionary_key(self._inner_seed, layer)
+        return mark(self._keys[layer], owner, key)
+
+    rank = mark
+
+    def roll(self, layer: int, owner: int, key: int, sides: int) -> int:
+        return int(self.mark(layer, owner, extended(key, sides)) * sides)
+
+
+Rule = Callable[["Oracle", int], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Execution:
+    """One query. `reads` is Read(root); `probed` is the part that the rule probed itself, not through `asked`."""
+
+    graph: Graph = field(repr=False)
+    root: int
+    answer: Any
+    reads: frozenset[int]
+    probed: frozenset[int] = field(repr=False)
+    asked: frozenset[tuple[Rule, int]] = field(repr=False)
+
+
+class Oracle:
+    """One execution's view of the graph. The root is probed already, and `cache` is this execution's own."""
+
+    def __init__(self, graph: Graph, dictionary: Dictionary, root: int, layer: int = 0) -> None:
+        self.cache: dict[Any, Any] = {}
+        self.__graph, self.__dictionary, self.__root, self.__layer = graph, dictionary, root, layer
+        self.__revealed, self.__reads = {root}, set[int]()
+        self.__probes: dict[int, Probe] = {}
+        self.__answers: dict[tuple[Rule, int], Any] = {}
+        self.__offence: ProbeError | None = None
+        self.probe(root)
+
+    def probe(self, vertex: int) -> Probe:
+        """Read a vertex, which must be the root or a neighbour of one that was read."""
+        if vertex not in self.__probes:
+            self.__require_revealed(vertex, "probed")
+            graph, vertex = self.__graph, int(vertex)
+            slots = slice(graph.start[vertex], graph.start[vertex + 1])
+            neighbours, weights = graph.neighbour[slots].tolist(), graph.adjacency.weight[slots].tolist()
+            identifier = int(graph.identifiers[vertex])
+            self.__probes[vertex] = Probe(tuple(neighbours), tuple(weights), graph.names[vertex], identifier)
+            self.__reads.add(vertex)
+            self.__revealed.update(neighbours)
+        return self.__probes[vertex]
+
+    def mark(self, owner: int, *key: int | str) -> float:
+        """The number in [0, 1) that a probed vertex stores under a key."""
+        return self.__dictionary.mark(*self.__place(owner, key))
+
+    def rank(self, owner: int, *key: int | str) -> Rank:
+        """A random priority. Rules that use only ranks and rolls can be profiled exactly."""
+        return Rank(self.__dictionary.rank(*self.__place(owner, key)), owner)
+
+    def roll(self, owner: int, sides: int, *key: int | str) -> int:
+        """A die, uniform on 0, …, sides − 1."""
+        return self.__dictionary.roll(*self.__place(owner, ("roll", *key)), read_whole(sides, "sides"))
+
+    def ask(self, rule: Rule, root: int) -> Any:
+        """Another rule's answer at a revealed vertex, from an independent dictionary. Its reads count as ours."""
+        if (rule, root) not in self.__answers:
+            self.__require_revealed(root, "asked a rule at")
+            inner = Oracle(self.__graph, self.__dictionary, int(root), self.__layer + 1)
+            try:
+                self.__answers[rule, root] = inner._run(rule).answer
+            finally:
+                self.__offence = self.__offence or inner.__offence
+                self.__reads |= inner.__reads
+                self.__revealed |= inner.__revealed
+        return self.__answers[rule, root]
+
+    def _run(self, rule: Rule) -> Execution:
+        answer = rule(self, self.__root)
+        # A rule that caught the error has still learnt something that it may not know.
+        if self.__offence:
+            raise self.__offence
+        records = (frozenset(self.__reads), frozenset(self.__probes))
+        return Execution(self.__graph, self.__root, answer, *records, frozenset(self.__answers))
+
+    def __require_revealed(self, vertex: int, deed: str) -> None:
+        if vertex not in self.__revealed:
+            self.__refuse(f"{deed} vertex {quoted(vertex)}, which is not natural; follow the neighbours of a probe")
+
+    def __place(self, owner: int, parts: Sequence[int | str]) -> tuple[int, int, int]:
+        if owner not in self.__reads:
+            self.__refuse(f"read a mark of vertex {quoted(owner)} before probing it; probe the owner first")
+        key = 0
+        for part in parts:
+            if not isinstance(part, str | int | np.integer):
+                self.__refuse(f"used {quoted(part)} in the key of a mark; use whole numbers and strings")
+            plain = not isinstance(part, str) and 0 <= part < 2**63
+            key = extended(key, int(part) if plain else int(stream(0, repr(part))) >> 1)
+        return self.__layer, int(self.__graph.identifiers[owner]), key
+
+    def __refuse(self, deed: str) -> None:
+        self.__offence = ProbeError(f"rule: the query at vertex {self.__root} {deed}")
+        raise self.__offence
+
+
+def execute(graph: Graph, rule: Rule, root: int, dictionary: Dictionary) -> Execution:
+    return Oracle(graph, dictionary, root)._run(rule)
+
+
+def query(graph: GraphSource, rule: Rule, root: int, *, seed: int = 0) -> Execution:
+    """Run one query of a local rule.
+
+    Parameters
+    ----------
+    graph
+        A graph, a file or a family, as for `load_graph`.
+    rule
+        A function `rule(oracle, root)`.
+    root
+        The number of the vertex that is asked about.
+    seed
+        The seed of the marks.
+
+    Returns
+    -------
+    Execution
+        The answer, and the vertices that were read.
+    """
+    graph = load_graph(graph, seed=seed)
+    return execute(graph, rule, graph.read_vertex(root, "root"), Hashed(seed))

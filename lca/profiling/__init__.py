@@ -1,0 +1,3 @@
+"""What a rule's queries read, beside the paper's bounds."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""The public functions, one for each command, with their results."""
+
+__all__: list[str] = []

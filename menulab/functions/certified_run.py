@@ -1,0 +1,86 @@
+"""What one run of `certify` found. Displays, pictures and the report read this, and know nothing of `certify`."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from arrivals.menus.menu_rules import Menus
+from arrivals.model.instance import Instance
+from bounds.numbers.rational import fraction_text
+from bounds.numbers.verdict import Finding
+from menulab.functions.witnessing import settings_to_json, witness_to_json
+from verify.certificate import CheckResult
+from verify.lp import LpCheck
+from verify.ratio import CertifiedRatio
+from witness.construction.account import Account
+from witness.construction.fitting import FittedPlan
+from witness.construction.thresholds import Trial
+from witness.evidence.locality import Locality
+from witness.fixed_point.crucial import Witness
+
+
+@dataclass(frozen=True, eq=False)
+class CertifiedRun:
+    """The fields of a `Certification`, which describes them."""
+
+    menus: Menus
+    trials: tuple[Trial, ...] = field(repr=False)
+    plan: FittedPlan = field(repr=False)
+    account: Account
+    hypotheses: tuple[Finding, ...] = field(repr=False)
+    lp: LpCheck = field(repr=False)
+    verdict: CheckResult
+    locality: Locality | None = field(default=None, repr=False)
+    ratio: CertifiedRatio = field(kw_only=True)
+    target: Fraction | None = field(default=None, kw_only=True)
+
+    def __bool__(self) -> bool:
+        return self.passed
+
+    @property
+    def instance(self) -> Instance:
+        return self.menus.instance
+
+    @property
+    def witness(self) -> Witness:
+        return self.plan.witness
+
+    @property
+    def enumerated(self) -> bool:
+        return self.lp.realizations.samples is None
+
+    @property
+    def lower_bound(self) -> Fraction:
+        """The mean of |Y| over the outcomes in the file. It bounds E ν(H) if they are `enumerated`."""
+        return self.lp.realizations.value
+
+    @property
+    def passed(self) -> bool:
+        """Whether the LP checks and the checker both accept. The theorem's hypotheses need not hold for this."""
+        return self.lp.passed and self.verdict.valid
+
+    def to_json(self) -> dict[str, object]:
+        account = self.account
+        quantities = ("benchmark", "crucial", "intermediate", "light", "certificate", "retained", "full")
+        return {
+            "ratio": self.ratio.to_json(),
+            "target": None if self.target is None else fraction_text(self.target),
+            "read_as": self.instance.read_as,
+            **{name: getattr(account, name).to_json() for name in quantities},
+            "steps": [{"name": s.name, "loss": s.loss.to_json(), "allowance": s.allowance} for s in account.steps],
+            "hypotheses": [finding.to_json() for finding in self.hypotheses],
+            "settings": {"k": self.menus.k, "rule": self.menus.rule, **settings_to_json(self.witness)},
+            "trials": [
+                {"tau": str(each.tau), "tau_light": str(each.tau_light), "certificate": each.certificate.to_json()}
+                for each in self.trials
+            ],
+            "witness": witness_to_json(self.witness),
+            "locality": self.locality and self.locality.to_json(),
+            "checks": {
+                "passed": self.passed,
+                "outcomes": len(self.lp.optima),
+                "enumerated": self.enumerated,
+                "lower_bound": fraction_text(self.lower_bound),
+                "lp_failures": list(self.lp.failures),
+                **self.verdict.to_json(),
+            },
+        }

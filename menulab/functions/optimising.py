@@ -1,0 +1,114 @@
+"""`optimal` and `search`: the best rule of an instance, and the instances on which a rule is worst."""
+
+import os
+
+from arrivals.built_in.families import FAMILIES
+from arrivals.menus.menu_rules import MenuRule
+from arrivals.sources import Source, load
+from bounds.numbers.rational import Number
+from menulab.console.progress_bar import reporting
+from menulab_base.named_settings import names_family
+from menulab_base.progress import Progress
+from verify.optimum import BestRule, best_rule
+from verify.optimum.search import SearchResult
+from verify.optimum.search.options import read_objective, read_space
+from verify.optimum.search.running import run_search
+from verify.optimum.solving import MAX_EDGES, require_small_family
+
+
+def optimal(
+    source: Source,
+    k: int,
+    *,
+    method: str = "auto",
+    time_limit: Number = 120,
+    arrivals: int | None = None,
+    presence: Number | None = None,
+    progress: Progress | bool = True,
+) -> BestRule:
+    """Find the best menu rule of a small instance, and the share α_k of the maximum matching that it keeps.
+
+    Parameters
+    ----------
+    source
+        An instance, a file, a frame or a family, as for `load`.
+    k
+        The menu size.
+    method
+        `enumeration`, `milp`, or `auto`, which enumerates where that fits.
+    time_limit
+        In seconds. After it, α_k is given as two bounds.
+    arrivals, presence
+        How a type graph becomes an instance, as for `load`.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    BestRule
+        Its `alpha` is exact if optimality is proved, and else enclosed.
+
+    Examples
+    --------
+    >>> from fractions import Fraction
+    >>> optimal("toy", 2, progress=False).alpha == Fraction(245, 248)
+    True
+    """
+    with reporting(progress) as report:
+        if isinstance(source, str) and names_family(source, FAMILIES):
+            require_small_family(source)
+        instance = load(source, arrivals=arrivals, presence=presence, most_state_edges=MAX_EDGES, progress=report)
+        return best_rule(instance, k, method=method, time_limit=time_limit, progress=report)
+
+
+def search(
+    k: int,
+    *,
+    rule: str | MenuRule = "best",
+    gap: bool = False,
+    family: str | None = None,
+    start: Source | None = None,
+    max_arrivals: int | None = None,
+    max_resources: int | None = None,
+    max_states: int | None = None,
+    grain: int = 24,
+    steps: int = 1000,
+    effort: Number = 1,
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | bool = True,
+) -> SearchResult:
+    """Look for the instance with the largest k · loss.
+
+    Parameters
+    ----------
+    k
+        The menu size.
+    rule, gap
+        Whose loss counts: `best`, a rule's name or your own rule. With `gap`, only what it loses beyond the best rule.
+    family
+        Search a family with ranges, such as `mh:h=1..3,m=3..8`.
+    start
+        The instance to start from. By default, random ones.
+    max_arrivals, max_resources, max_states
+        The size of the instances searched. By default 8, k + 3 and 2.
+    grain
+        Probabilities move in multiples of 1/grain.
+    steps, effort
+        How many candidates to try, and a factor on the work allowed for each.
+    seed
+        The source of all randomness.
+    out
+        A folder in which the search is saved, and from which it resumes.
+    progress
+        False hides the bar, and a function is called in its place.
+
+    Returns
+    -------
+    SearchResult
+        The three worst instances found, with exact scores.
+    """
+    with reporting(progress, "preparing the search") as report:
+        objective = read_objective(k, rule, gap, effort)
+        space = read_space(objective.k, family, start, (max_arrivals, max_resources, max_states), grain)
+        return run_search(objective, space, steps, seed, out, report)

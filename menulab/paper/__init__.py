@@ -1,0 +1,3 @@
+"""The paper's experiments: its protocol, its figures, and ours beside them."""
+
+__all__: list[str] = []

@@ -1,0 +1,98 @@
+"""What every search for y = R(y) shares, and Picard iteration, which does not find it."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from arrivals.drawing.sampling import Batch, Design
+from menulab_base.jit import Floats
+from menulab_base.progress import Progress
+from menulab_base.streams import Key, stream
+from witness.construction.capping import Capping, graph_of
+from witness.fixed_point.aim import aims_at
+from witness.fixed_point.prices import prices_at, relative, scores_at
+from witness.fixed_point.response import Responder
+
+PICARD_STEPS = 40
+
+
+@dataclass(frozen=True)
+class TracePoint:
+    """The state of a search, from the solver's own samples: for watching, not for judging."""
+
+    samples: int
+    perturbation: float
+    residual: float
+    worst_load: float
+    value: float
+
+
+def steady_loads(capping: Capping, loads: Floats, batch: Batch) -> Floats:
+    """The same in expectation, less the noise that comes from how often each state happened to occur."""
+    if batch.cases is not None:
+        return loads
+    layout = graph_of(capping).layout
+    met = np.zeros((len(loads), layout.states))
+    batch.tally(batch.profiles, np.arange(layout.states, dtype=np.int32), met)
+    matched_share = capping.loads[: layout.states] / np.maximum(layout.occurrences, 1e-300)
+    steady = loads.copy()
+    steady[:, : layout.states] -= (met - layout.occurrences) * matched_share
+    return steady
+
+
+def mean_response(responder: Responder, design: Design, scores: Floats, perturbation: float, key: Key) -> Floats:
+    total = np.zeros(responder.layout.endpoints)
+    for block in range(design.blocks):
+        batch = design.batch(key, block, 1)
+        loads = responder.response(scores, batch, perturbation)
+        total += steady_loads(responder.capping, loads, batch)[0]
+    return total / design.blocks
+
+
+class Iteration(ABC):
+    """A search keeps the candidate loads y, and a trace. It stays `margins` times q under the load bound."""
+
+    def __init__(self, responder: Responder, key: Key) -> None:
+        self.responder, self.capping, self.key = responder, responder.capping, key
+        self.candidate = self.capping.loads.copy()
+        self.margins = np.zeros(len(self.candidate))
+        self.trace: list[TracePoint] = []
+        self.samples = 0
+
+    @property
+    def aims(self) -> Floats:
+        """Each endpoint's target, as a share of q."""
+        return aims_at(self.capping, self.margins, prices_at(self.capping, self.candidate))
+
+    def residual(self, response: Floats) -> float:
+        """The largest distance of a response from the fixed point at these aims, as a share of q."""
+        gap = response - self.aims * self.settled(response)
+        return float(relative(self.capping, abs(gap)).max(initial=0))
+
+    def settled(self, response: Floats) -> Floats:
+        """Every load up to q has the price 0, so there the candidate may be moved to the response for free."""
+        loads = self.capping.loads
+        return np.where(self.candidate > loads, self.candidate, np.minimum(response / self.aims, loads))
+
+    @abstractmethod
+    def advance(self, samples: int, progress: Progress) -> None:
+        """Improve the candidate with about this many new samples."""
+
+    def _record(self, perturbation: float, response: Floats) -> None:
+        residual, worst = self.residual(response), float(relative(self.capping, response).max(initial=0))
+        self.trace.append(TracePoint(self.samples, perturbation, residual, worst, float(response.sum() / 2)))
+
+
+class Picard(Iteration):
+    """y ← R(y), from y = q."""
+
+    def advance(self, samples: int, progress: Progress) -> None:
+        design, perturbation = self.responder.design(max(2, samples // PICARD_STEPS), 1), self.responder.perturbation
+        for step in range(1, PICARD_STEPS + 1):
+            scores = scores_at(self.capping, prices_at(self.capping, self.candidate))
+            response = mean_response(self.responder, design, scores, perturbation, stream(self.key, self.samples))
+            self.samples += design.samples
+            self._record(perturbation, response)
+            self.candidate = response
+            progress("Picard iteration", step, PICARD_STEPS)
