@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any
 
 import typer
@@ -45,13 +45,24 @@ _READING_OPTIONS = {
 }
 
 
-def reads_file(argument: str = "source") -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command `--format`, `--columns` and `--header`. If one is used, `argument` arrives as a `DataFile`."""
+# A log is always a table, and its columns have other roles.
+LOG_OPTIONS = {
+    "columns": Annotated[
+        str | None, option("LIST", "Which column is which, by name or number: time=created,request=id,resource=cab.")
+    ],
+    "header": _READING_OPTIONS["header"],
+}
+
+
+def reads_file(
+    argument: str = "source", options: Mapping[str, object] = _READING_OPTIONS
+) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the options for reading a file. If one is used, `argument` arrives as a `DataFile`."""
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         @functools.wraps(command)
         def with_options(**given: Any) -> None:
-            reading = {name: given.pop(name) for name in _READING_OPTIONS}
+            reading = {name: given.pop(name) for name in options}
             if used := [name for name, value in reading.items() if value is not None]:
                 if given[argument] is None:
                     raise InputError(f"{used[0]}: it says how to read a file, and there is none; leave it out")
@@ -61,10 +72,10 @@ def reads_file(argument: str = "source") -> Callable[[Callable[..., None]], Call
         own = inspect.signature(command).parameters.values()
         added = [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
-            for name, annotation in _READING_OPTIONS.items()
+            for name, annotation in options.items()
         ]
         with_options.__signature__ = inspect.Signature([*own, *added])  # type: ignore[attr-defined]
-        with_options.__annotations__ = {**command.__annotations__, **_READING_OPTIONS}
+        with_options.__annotations__ = {**command.__annotations__, **options}
         return with_options
 
     return decorate

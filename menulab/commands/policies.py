@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from menulab.commands.options import Json, Seed, option, reads_file
+from menulab.commands.options import LOG_OPTIONS, Json, Seed, option, reads_file
 from menulab.console.terminal import printable, show, show_json
 from menulab_base.atomic import require_outputs, write_atomically
 from menulab_base.errors import InputError
@@ -22,7 +22,7 @@ Timezone = Annotated[str | None, option("NAME", "The zone whose clock cuts the b
 
 
 @app.command()
-@reads_file("log")
+@reads_file("log", LOG_OPTIONS)
 def fit(
     log: Log,
     k: Annotated[int | None, typer.Option("--k", metavar="K", help="The menu size.")] = None,
@@ -52,7 +52,7 @@ def fit(
 
 
 @app.command()
-@reads_file("log")
+@reads_file("log", LOG_OPTIONS)
 def backtest(
     policy: Annotated[str, typer.Argument(metavar="POLICY", help="The file that fit wrote.")],
     log: Log,

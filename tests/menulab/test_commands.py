@@ -1,14 +1,16 @@
 import importlib
+import inspect
 import json
 import os
 import subprocess
 import sys
 
 import pytest
+import typer
 
 import menulab
 from bounds.numbers.rational import read_number
-from menulab.cli import run
+from menulab.cli import app, run
 from menulab_base import threads
 from tests.reference import near
 
@@ -240,7 +242,7 @@ def test_own_functions_work_where_built_in_ones_do():
 
 
 def test_help_loads_nothing_heavy():
-    code = "import sys; from menulab.cli import run; run(['--help']); print({'numba', 'cvxpy'} & set(sys.modules))"
+    code = "import sys; from menulab.cli import app, run; run(['--help']); print({'numba', 'cvxpy'} & set(sys.modules))"
     out = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "certify" in out and out.endswith("set()\n")
 
@@ -260,3 +262,14 @@ def test_a_real_instance_is_certified(data, tmp_path):
     assert near(account.full, 116.370, 0.011) and result.witness.holds
     assert 0.72 * account.benchmark.value <= account.certificate.value <= account.retained.value <= account.full.value
     assert 0.97 < menulab.check(path, seed=1, progress=False).ratio < account.retained.value / account.full.value
+
+
+def test_each_option_is_a_keyword_of_the_commands_function():
+    commands = dict(typer.main.get_command(app).commands)
+    commands |= {f"profile_{name}": each for name, each in commands.pop("lca").commands.items()}
+    commands["find_witness"] = commands.pop("witness")
+    for name, each in commands.items():
+        keywords = set(inspect.signature(getattr(menulab, name)).parameters)
+        options = {flag[2:].replace("-", "_") for one in each.params for flag in one.opts if flag.startswith("--")}
+        only_shown = {"json", "details", "list", *["plot"] * (name == "backtest")}
+        assert "progress" in keywords and options - only_shown - {"format", "columns", "header"} <= keywords, name
