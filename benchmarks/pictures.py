@@ -28,6 +28,14 @@ def cabs() -> menulab.Certification:
     return menulab.certify("cabs", k=2, eta="1/4", tau="1/4", cap=2, progress=False)
 
 
+def trace() -> Axes:
+    """The solver that converges, beside the one that does not."""
+    axes = pyplot.subplots(1, 2, figsize=(9.6, 4.2), layout="constrained", sharey=True)[1]
+    for solver, ax in zip(("prices", "picard"), axes, strict=True):
+        plots.trace(menulab.find_witness("toy", eta="1/4", solver=solver, progress=False), ax)
+    return axes[0]
+
+
 def loss() -> Axes:
     rules = ["varopt", "top", "uniform"]
     measured = menulab.loss("scat:n=50,d=12", "1-6", rule=rules, baseline="ranking", samples=20_000, progress=False)
@@ -56,7 +64,7 @@ def backtest(early: Path, late: Path) -> Axes:
 PICTURES: dict[str, Callable[[], Axes]] = {
     "stages": lambda: plots.stages(cabs())[0],
     "waterfall": lambda: plots.waterfall(cabs()),
-    "trace": lambda: plots.trace(menulab.find_witness("toy", eta="1/4", progress=False)),
+    "trace": trace,
     "loss": loss,
     "constants": lambda: plots.constant_graph(menulab.constants()),
     "lemma-ranking": lambda: plots.lemma_ranking(menulab.ladder(epsilon="0.01")),
@@ -70,7 +78,7 @@ def small_png(ax: Axes) -> bytes:
     for dpi in range(150, 50, -10):
         full, small = io.BytesIO(), io.BytesIO()
         ax.figure.figure.savefig(full, format="png", dpi=dpi)
-        Image.open(full).convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
+        Image.open(full).convert("RGB").quantize(200, Image.Quantize.MAXCOVERAGE).save(small, "png", optimize=True)
         if small.tell() < MOST_BYTES:
             return small.getvalue()
     raise ValueError(f"the picture does not fit in {MOST_BYTES:,} bytes")

@@ -64,7 +64,7 @@ def loss_bounds(
     sizes = np.array([each.k for each in known], float)
     derived, best, rare = np.array([(e.loss.value, e.loss_best_rule.value, e.loss_lower_bound.value) for e in known]).T
     ax.plot(
-        sizes, derived, color=BLUE, lw=2, label=f"at most, with (D1) and (D2): {THEOREM_1.name}, {THEOREM_1.checked}"
+        sizes, derived, color=BLUE, lw=2, label=f"at most, for varopt and sim: {THEOREM_1.name}, {THEOREM_1.checked}"
     )
     ax.plot(
         sizes, best, "--", color=SKY, lw=2, label=f"at most, for the best rule: {THEOREM_2.name}, {THEOREM_2.checked}"

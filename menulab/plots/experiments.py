@@ -22,6 +22,12 @@ __all__ = ["growth_figure", "hub_series", "loss_curve", "rate_figure", "selector
 
 MOST_CURVES = 12
 _BENCHMARKS = ("ordered", "shuffled", "low-degree")
+_RULE_LABELS = {
+    "varopt": "varopt: random, favours\nthe likely matches",
+    "sim": "sim: the partners in\nk simulated matchings",
+    "top": "top: the k likeliest",
+    "uniform": "uniform: any k, at random",
+}
 
 
 def _curve(
@@ -93,9 +99,10 @@ def loss_curve(result: PlottedLosses, ax: Axes | None = None) -> Axes:
         ax.plot(sizes, highs, "_--", color=GREY, label="upper bound, best rule")
         ax.plot(sizes, lows, "_-", color=GREY, label="lower bound, any rule")
     for index, rule in enumerate(dict.fromkeys(row.rule for row in result.rows)):
-        _curve(ax, index, plain(rule).lstrip("_"), [(row.k, row.loss) for row in result.rows if row.rule == rule])
+        label = _RULE_LABELS.get(rule, plain(rule).lstrip("_"))
+        _curve(ax, index, label, [(row.k, row.loss) for row in result.rows if row.rule == rule])
     if result.ranking is not None:
-        ax.axhline(1 - result.ranking.value, color=INK, linestyle="-.", linewidth=1, label="online RANKING")
+        ax.axhline(1 - result.ranking.value, color=INK, linestyle="-.", linewidth=1, label="online RANKING, no menus")
     if result.target is not None:
         ax.axhline(result.target, color=INK, linestyle=":", linewidth=1, label="target")
     _loss_axis(
@@ -104,7 +111,7 @@ def loss_curve(result: PlottedLosses, ax: Axes | None = None) -> Axes:
     name = result.instance.name
     where = "" if name == "instance" else f", on {plain(name if ':' in name else Path(name).name, 40)}"
     title = f"Matches lost to menus of size k{where}"
-    bars = ", ± 2 s.e." if result.full.kind == "sampled" else ""
+    bars = ", ± 2 standard errors" if result.full.kind == "sampled" else ""
     return _finish(ax, title, "menu size k", f"share of matches lost{bars}", [row.k for row in result.rows])
 
 

@@ -58,8 +58,8 @@ def read_set(execution: Execution, ax: Axes | None = None) -> Axes:
         edges = [(place[u], place[v]) for u, v in drawn.edges if execution.reads.issuperset((u, v)) == inside]
         ax.add_collection(LineCollection(edges, colors=colour, linewidths=width, zorder=1))
     groups = (
-        ("root", ORANGE, [execution.root]),
-        ("probed", BLUE, sorted(execution.probed - {execution.root})),
+        ("asked about", ORANGE, [execution.root]),
+        ("read", BLUE, sorted(execution.probed - {execution.root})),
         ("read by a rule that it asked", VERMILION, sorted(execution.reads - execution.probed)),
         ("not read", "white", sorted(set(drawn) - execution.reads)),
     )
@@ -67,14 +67,14 @@ def read_set(execution: Execution, ax: Axes | None = None) -> Axes:
     for label, colour, vertices in groups:
         if vertices:
             x, y = np.array([place[vertex] for vertex in vertices]).T
-            ax.scatter(x, y, size, colour, edgecolors=GREY if colour == "white" else INK, linewidths=0.6, label=label)
+            edge, marker = GREY if colour == "white" else INK, {ORANGE: "s", VERMILION: "D"}.get(colour, "o")
+            ax.scatter(x, y, size, colour, marker=marker, edgecolors=edge, linewidths=0.6, label=label)
         for vertex in vertices if named else ():
             ink = INK if colour in (ORANGE, "white") else "white"
             ax.annotate(plain(str(graph.names[vertex])), tuple(place[vertex]), ha="center", va="center", size=7, c=ink)
-    component = graph.component_sizes[execution.root]
-    ax.set_title(
-        f"One query reads {len(execution.reads):,} of the {component:,} vertices in its component", fontsize=11
-    )
+    component = int(graph.component_sizes[execution.root])
+    title = f"One query reads {len(execution.reads):,} of the {component:,} vertices in its component"
+    ax.set_title(title + f"\n(only {len(drawn):,} are drawn)" * (len(drawn) < component), fontsize=11)
     ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
     return legend_below(ax, 4)

@@ -85,7 +85,7 @@ def lemma_ranking(result: Contributions | Ladder, ax: Axes | None = None) -> Axe
     total, savings = ranked.total.value, [0.0 if each.saving is None else each.saving.value for each in ranked.ranking]
     bars = ax.barh([f"{each.lemma}\n{each.meaning}" for each in ranked.ranking], savings, color=BLUE, height=0.6)
     notes = [
-        "past a limit" if each.without is None else f"{each.name} = {each.free} leaves {each.without.value:,.0f}"
+        "past a limit" if each.without is None else f"if {each.name} = {each.free}: k ≈ 10^10^{each.without.value:.0f}"
         for each in ranked.ranking
     ]
     for note in ax.bar_label(bars, notes, padding=4, fontsize=8):
@@ -93,8 +93,8 @@ def lemma_ranking(result: Contributions | Ladder, ax: Axes | None = None) -> Axe
     ax.axvline(total, color=GREY, linestyle="--", linewidth=1, zorder=0)
     ax.set_title(ranked.answer, loc="left", fontsize="medium")
     ax.set(
-        xlabel=f"fall in log₁₀ log₁₀ k if this lemma alone cost nothing (dashed: all {total:,.0f})",
-        xlim=(0, 1.35 * max(total, *savings, 1)),
+        xlabel=f"fall in the top exponent of k ≈ 10^10^{total:.0f} (dashed),\nif this lemma alone cost nothing",
+        xlim=(0, 1.45 * max(total, *savings, 1)),
     )
     ax.tick_params(axis="y", labelsize=8, length=0)
     ax.invert_yaxis()

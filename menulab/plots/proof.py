@@ -52,7 +52,7 @@ def trace(result: HasWitness, ax: Axes | None = None) -> Axes:
     """
     witness, ax = result if isinstance(result, Witness) else result.witness, axes_for(ax, 4.8, 4.2)
     state = "converged" if witness.converged else "good enough" if witness.holds else "NOT converged"
-    aim = "each curve should end under its line"
+    aim = "the search for the witness: each curve should end under its line"
     if state == "good enough":
         aim = "value and loads hold on fresh samples, short of a fixed point"
     heading(ax, f"{SOLVER_NAMES[witness.solver]}: {state}", aim)
@@ -62,7 +62,7 @@ def trace(result: HasWitness, ax: Axes | None = None) -> Axes:
     residuals, overloads = zip(
         *((point.residual, max(point.worst_load - 1, 0)) for point in witness.trace), strict=True
     )
-    ax.plot(samples, overloads, "s-", color=VERMILION, markersize=3, label="worst overuse of an end")
+    ax.plot(samples, overloads, "s-", color=VERMILION, markersize=3, label="worst overuse of a vertex")
     ax.axhline(allowed, color=VERMILION, ls="--", lw=1, label="overuse allowed, η²")
     ax.plot(samples, residuals, "o-", color=BLUE, markersize=3, label="distance from a fixed point")
     ax.axhline(witness.tolerance, color=BLUE, ls=":", lw=1.4, label="distance allowed, η²/4")

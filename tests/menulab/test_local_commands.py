@@ -93,7 +93,7 @@ def test_pictures_show_the_numbers():
     assert list(plots.in_profile(found, axes()).lines[0].get_ydata()) == sorted(found.queries.in_queries.mean)[::-1]
     execution = lca.query("regular:n=400,d=3", lca.mis_rule(), 7)
     dots = {each.get_label(): len(each.get_offsets()) for each in plots.read_set(execution, axes()).collections}
-    assert dots["root"] + dots["probed"] == len(execution.reads)
+    assert dots["asked about"] + dots["read"] == len(execution.reads)
     curve = lca.marginal_curve("path:n=3", (0, 1), [0.5, 1], lca.matching_parameters(2, gamma=0.5), trials=4)
     assert np.array_equal(plots.marginal_through_tie(curve, axes()).lines[1].get_ydata(), curve.perturbed.mean)
     with pytest.raises(TooLargeError):
