@@ -11,7 +11,6 @@ from menulab.cli import run
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-DECIMAL = r"-?\d+\.\d+"
 
 
 def blocks(page):
@@ -20,14 +19,24 @@ def blocks(page):
 
 
 def shows(printed, shown):
-    """Spacing is free, `...` ends a line early, and a line with a sampled figure may differ in its last digits."""
+    """Every digit counts, since results are seeded. Spacing is free, and `...` ends a line early."""
     printed, shown = " ".join(printed.split()), " ".join(shown.split())
-    if shown.endswith("..."):
-        return printed.startswith(shown[:-3])
-    if "±" not in shown or re.sub(DECIMAL, "#", printed) != re.sub(DECIMAL, "#", shown):
-        return printed == shown
-    numbers = [[float(each) for each in re.findall(DECIMAL, line)] for line in (printed, shown)]
-    return numbers[0] == pytest.approx(numbers[1], rel=0.02, abs=0.005)
+    return printed.startswith(shown.removesuffix("...")) if shown.endswith("...") else printed == shown
+
+
+@pytest.mark.parametrize(
+    ("shown", "agrees"),
+    [
+        ("varopt 4 0.0573 ± 0.0002", True),
+        ("varopt 4 0.0574 ± 0.0002", False),
+        ("varopt 4 0.0573 ± 0.0003", False),
+        ("varopt 4 0.0573", False),
+        ("varopt 4 0.057...", True),
+        ("varopt 4 0.058...", False),
+    ],
+)
+def test_a_figure_must_agree_to_its_last_digit(shown, agrees):
+    assert shows("varopt   4   0.0573 ± 0.0002", shown) is agrees
 
 
 @pytest.mark.parametrize(
@@ -52,15 +61,14 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
                 assert [line for line in shown if not any(shows(each, line) for each in printed)] == []
 
 
-def anchor(heading):
-    return re.sub(r"[^\w -]", "", heading).replace(" ", "-")
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8").lower(), re.M)
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    links = re.findall(r"\]\(([\w./-]+\.md)(?:#([\w-]+))?\)", page.read_text(encoding="utf-8"))
-    headings = {
-        target: re.findall(r"^#+ (.*)", (page.parent / target).read_text(encoding="utf-8").lower(), re.M)
-        for target, _ in links
-    }
-    assert [link for link in links if link[1] and link[1] not in map(anchor, headings[link[0]])] == []
+    links = re.findall(r"\]\(([\w./-]+\.(?:md|png))?(?:#([\w-]+))?\)", page.read_text(encoding="utf-8"))
+    targets = [(page.parent / (target or page.name), section) for target, section in links]
+    assert [target for target, _ in targets if not target.is_file()] == []
+    assert [(target, section) for target, section in targets if section and section not in anchors(target)] == []
