@@ -13,7 +13,7 @@ import sympy
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bounds import Huge, InputError, build_ladder, degree_cap, derive_constants, hub_limits, parameters_at, total_loss
+from bounds import Huge, InputError, degree_cap, derive_constants, hub_limits, parameters_at, total_loss
 from bounds.paper.constant_table import RULES
 from bounds.paper.recursion import Descent, WhatIf
 
@@ -49,10 +49,7 @@ def test_the_imported_call_bound_is_attained_and_not_exceeded_on_small_graphs():
 def test_the_manuals_derivation_is_the_one_in_the_code():
     page = (Path(__file__).parents[2] / "docs" / "constants.md").read_text(encoding="utf-8")
     shown = dict(re.findall(r"^\| `(\w+)` \| ([\d./e^]+) \|", page, re.M))
-    result = build_ladder(epsilon="0.01")
-    at = {each.name: each.value for each in result.constants.parameters(epsilon="0.01")}
-    values = {**result.constants.values, **{name: at[name] for name in ("eta", "m", "A")}, "k": result.k}
-    assert shown == {name: value.text(7) for name, value in {**values, "k_epsilon": result.k_epsilon}.items()}
+    assert shown == {name: value.text(7) for name, value in derive_constants().values.items()}
 
 
 @given(etas, st.integers(2, 6), overrides)
