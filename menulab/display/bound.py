@@ -11,7 +11,7 @@ from bounds.numbers.enclosure import Enclosure, enclose
 from bounds.numbers.verdict import Verdict
 from bounds.standing import COUNTEREXAMPLES, PROVENANCE, RARE_HUBS, THEOREM_1, THEOREM_2, TRUST, VAROPT, Standing
 from bounds.worst_case import ShareBound, SizeBound
-from menulab.display.parts import COLOURS, QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
+from menulab.display.parts import COLOURS, QUANTITY_HEADERS, Part, findings, line, quantity_rows, table, verdict_here
 
 if TYPE_CHECKING:
     from verify.even_loads import InstanceBound
@@ -118,11 +118,11 @@ def instance_bound(result: "InstanceBound") -> Iterator[Part]:
     yield from table("Mean sizes", QUANTITY_HEADERS, quantity_rows(values))
     yield from findings("What the theorem asks of the rule", result.hypotheses)
     steps = (
-        (STEPS[each.id], each.statement, str(each.left), str(each.right), Text(each.verdict, COLOURS[each.verdict]))
+        (STEPS[each.id], each.statement, str(each.left), str(each.right), verdict_here(each.verdict))
         for each in result.lemmas
     )
     title = "The proof on this instance, with c = 2 + 1/e; intervals are enclosed, other numbers exact"
-    yield from table(title, ("step", "statement", ">left", ">right", "here"), steps)
+    yield from table(title, ("step", "statement", ">left", ">right", "verdict"), steps)
     yield line("Sums of d, r, E[f g] and E f E g are over the short edges. f and g are free capacities.", "dim")
     if result.mismatch.value > LARGE_MISMATCH:
         miss = f"{result.mismatch.value:.1e}"

@@ -13,7 +13,7 @@ from lca.profiling.matching_profile import MatchingProfile
 from lca.profiling.mis_profile import MisProfile
 from lca.profiling.profiles import QueryProfile
 from lca.rules.parameters import C_MIS, C_SWEEPS, MatchingParameters
-from menulab.display.parts import HERE, QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
+from menulab.display.parts import QUANTITY_HEADERS, Part, findings, line, quantity_rows, table
 
 if TYPE_CHECKING:
     from witness.evidence.locality import Locality
@@ -43,7 +43,7 @@ def _profile(queries: QueryProfile, results: dict[str, Quantity], claims: Iterab
             f"in-queries, {queries.in_queries.mean.max():,.2f}, is biased upward.",
             "dim",
         )
-    yield from findings("Beside the paper's bounds", claims, exactly=HERE)
+    yield from findings("Beside the paper's bounds", claims)
 
 
 def query_profile(result: QueryProfile) -> Iterator[Part]:

@@ -20,7 +20,7 @@ from bounds.paper.ladder import SIZE_CHECK, Ladder, Level
 from bounds.paper.parameters import Parameters
 from bounds.paper.pigeonhole import Band
 from bounds.paper.recursion import ceiling
-from menulab.display.parts import HERE, Part, findings, line, table
+from menulab.display.parts import Part, findings, line, table
 
 FIRST_LEVELS, LAST_LEVELS = 5, 2
 WHAT_IF = "what if: "
@@ -122,7 +122,7 @@ def ladder(result: Ladder) -> Iterator[Part]:
     if result.checks:
         # The comparison with the theorem's k_ε is not the theorem.
         checks = (replace(each, id="k ≤ k_ε") if each.id == SIZE_CHECK else each for each in result.checks)
-        yield from findings("Checks, at this η alone", checks, exactly=HERE)
+        yield from findings("Checks, at this η alone", checks)
     if found := getattr(result, "band", None):
         yield from band(found)
     yield from _assumed(result.assumed)

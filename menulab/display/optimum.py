@@ -58,7 +58,7 @@ def search_result(result: SearchResult) -> Iterator[Part]:
     yield line(f"Largest {aim} found at k = {k}: {worst.score}", "bold")
     resumed = f", resumed after {result.resumed_at:,}" * bool(result.resumed_at)
     reach = "That is all of them." if result.exhaustive else "A worse instance may exist."
-    yield line(f"Tried {result.steps:,} candidates{resumed}. {reach}")
+    yield line(f"Tried {result.steps:,} candidate{'s' * (result.steps != 1)}{resumed}. {reach}")
     if result.skipped:
         yield line(f"Skipped {result.skipped:,}, such as {result.why_skipped}", "yellow")
     if not result.gap:

@@ -41,12 +41,16 @@ def benchmark_line(benchmark: str, samples: int | None) -> Text:
     return line(f"Benchmark: {benchmark}, marginals {'exact' if samples is None else f'from {samples:,} samples'}")
 
 
-def findings(title: str, found: Iterable[Finding], exactly: str = "proved") -> Iterator[Part]:
-    """`exactly` is the word for what holds in exact arithmetic."""
+def verdict_here(verdict: Verdict) -> Text:
+    """The word for a check at one run's numbers."""
+    return Text(HERE if verdict is Verdict.PROVED else verdict.value, COLOURS[verdict])
+
+
+def findings(title: str, found: Iterable[Finding]) -> Iterator[Part]:
     rows = (
         (
             each.id,
-            Text(exactly if each.verdict is Verdict.PROVED else each.verdict.value, COLOURS[each.verdict]),
+            verdict_here(each.verdict),
             Text.assemble(each.statement, "\n", line(each.evidence, "dim")),
         )
         for each in found

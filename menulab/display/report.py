@@ -28,7 +28,7 @@ def report_page(result: "CertifiedRun") -> str:
         headline=[
             ("With all edges, E ν(G)", account.full),
             ("With the menus, E ν(H)", account.retained),
-            ("What the proof accounts for, E|Y|", account.certificate),
+            ("By the paper's construction, E|Y|", account.certificate),
         ],
         eta=short_text(witness.capping.eta),
         largest_loss=largest_loss(account),

@@ -69,6 +69,9 @@ class Staging:
     def arrival_name(self, position: int) -> str:
         return "arrival " * self._say_side + self._names[position]
 
+    def state_label(self, state: int) -> str:
+        return "arrival " * self._say_side + _shortened(state_name(self.instance, state))
+
     def resource_name(self, resource: int) -> str:
         return "resource " * self._say_side + _shortened(self.instance.resources[resource])
 

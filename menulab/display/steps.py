@@ -29,7 +29,7 @@ STEPS = {
     "retention": Wording(
         "witness edges that menus miss",
         "The proof picks a matching of the often used edges without looking at the menus, and loses each edge that "
-        "its menu did not keep. A larger k loses less.",
+        "its menu did not keep. Longer menus lose less.",
     ),
     "deletion": Wording(
         "light edges at busy vertices",

@@ -1,17 +1,18 @@
 """One realization in words: what each stage did, and why each edge of Y has its value."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 
 from bounds.numbers.quantity import Exact
 from bounds.numbers.rational import short_text, size_text
 from bounds.paper.parameters import WitnessConstants, degree_cap
-from menulab.display.staging import Staging, counted, finely, rounded
-from witness.construction.stages import StagedEdge
+from menulab.display.staging import MOST_ARRIVALS, Staging, counted, finely, rounded
+from witness.construction.stages import StagedEdge, best_exchange
 
 MOST_LISTED = 4
 RULE_HINTS = {
-    "varopt": ", which draws at random and favours a high z",
+    "varopt": ", which draws at random, with chances in proportion to z as far as it can",
     "sim": ", which draws at random and favours a high z",
     "top": ", which takes the highest z",
     "uniform": ", which draws at random and ignores z",
@@ -39,15 +40,31 @@ def _slack(staging: Staging) -> str:
     return f"{1 + float(staging.witness.capping.eta):g}"
 
 
+def _simple_arrivals(staging: Staging) -> dict[str, Fraction]:
+    """Each arrival's chance of coming, if they are few and each has just one way to come."""
+    arrivals = staging.instance.arrivals
+    if len(arrivals) > MOST_ARRIVALS or any(each.count > 1 or len(each.states) != 1 for each in arrivals):
+        return {}
+    return {staging.state_label(index): each.states[0].probability for index, each in enumerate(arrivals)}
+
+
 def _graph(staging: Staging) -> Iterator[str]:
-    present = len({edge.position for edge in staging.edges})
+    chances, groups = _simple_arrivals(staging), defaultdict[Fraction, list[str]](list)
+    for name, chance in chances.items():
+        groups[chance].append(name)
+    how = [f"{', '.join(who)} {'always' if p == 1 else f'with chance {short_text(p)}'}" for p, who in groups.items()]
     yield (
-        "An edge has two ends: an arrival, on the left, and a resource that it can use. A matching is a set of edges "
-        "that uses no end twice."
+        f"Arrivals come independently of one another{': ' * bool(how)}{'; '.join(how)}. An edge has two ends: an "
+        "arrival, on the left, and a resource that it can use. A matching is a set of edges that uses no end twice."
     )
+    present = {edge.position for edge in staging.edges}
+    who = f"{len(present):,} of {counted(staging.instance.size, 'arrival')} came with an edge"
+    if chances and all(each.states[0].neighbours for each in staging.instance.arrivals):
+        absent = [name for position, name in enumerate(chances) if position not in present]
+        who = f"{_listed(absent)} stayed away" if absent else "all came"
     yield (
-        f"This time {present:,} of {counted(staging.instance.size, 'arrival')} came with an edge, and G has "
-        f"{counted(len(staging.edges), 'edge')}. The best matching of G has size {staging.optimum:,}."
+        f"This time {who}, and G has {counted(len(staging.edges), 'edge')}. The best matching of G has size "
+        f"{staging.optimum:,}."
     )
 
 
@@ -57,10 +74,12 @@ def _crucial(staging: Staging) -> Iterator[str]:
     bands = staging.witness.capping.bands
     known = "exact" if isinstance(bands.marginals.total, Exact) else "sampled"
     crucial, light = _those(staging, lambda e: e.crucial), _those(staging, lambda e: e.light)
+    pick = ", picked at random among the best" * (bands.marginals.benchmark == "uniform")
     yield (
-        f"The number z on an edge ({known}) is the chance that the benchmark, a best matching of all edges, uses it "
-        f"when its arrival comes this way. Edges with z ≥ {short_text(bands.tau)} are crucial: a matching called the "
-        "witness will choose among them. Light edges, with a smaller z, will share what it leaves."
+        f"The benchmark is a best matching of all edges{pick}. The number z on an edge ({known}) is the chance that "
+        "the benchmark uses it, when its arrival comes with these edges. "
+        f"Edges with z ≥ {short_text(bands.tau)} are crucial: a matching called the witness will choose among them. "
+        "Light edges, with a smaller z, will share what it leaves."
     )
     found = f"Here {len(crucial):,} {'is' if len(crucial) == 1 else 'are'} crucial and {len(light):,} light"
     found += f": {_named(staging, light)}." if light else "."
@@ -75,8 +94,10 @@ def _cap(staging: Staging) -> Iterator[str]:
     capping = staging.witness.capping
     papers = degree_cap(capping.eta, capping.bands.tau)
     yield (
-        f"To keep choices local, a resource with more than {counted(capping.cap, 'crucial edge')} loses them all."
-        + f" (The paper's cap would be {size_text(papers)}.)" * (papers != capping.cap)
+        f"A resource with more than {counted(capping.cap, 'crucial edge')} in G loses them all, for this realization. "
+        "That limits how many others one arrival can affect."
+        + f" (The paper's cap would be {size_text(papers)}.)"
+        * (papers != capping.cap)
     )
     crowds = Counter(edge.resource for edge in cut)
     where = _listed(f"{count:,} at {staging.resource_name(resource)}" for resource, count in crowds.items())
@@ -90,7 +111,7 @@ def _scores(staging: Staging) -> Iterator[str]:
     yield (
         "The witness must not use any end much more often than the benchmark's crucial edges do. So each end has a "
         "price, tuned in advance, and high where it would be overused. An edge scores 1 less its two prices, and is "
-        "dropped if that is under a small random threshold."
+        "dropped if that is under its own small random threshold."
     )
     scored = [edge for edge in staging.drawn if edge.score is not None]
     prices = [(edge.prices[0], staging.arrival_name(edge.position)) for edge in scored]
@@ -100,7 +121,7 @@ def _scores(staging: Staging) -> Iterator[str]:
     if not dropped:
         yield f"{found}No edge is dropped, but the scores steer the witness."
     else:
-        others = f" So {'is' if len(dropped) == 2 else 'are'} {_named(staging, dropped[1:])}." if dropped[1:] else ""
+        others = f" Also dropped: {_named(staging, dropped[1:])}." if dropped[1:] else ""
         yield f"{found}{staging.edge_name(dropped[0])} is dropped: {_why_dropped(dropped[0])}.{others}"
 
 
@@ -163,8 +184,8 @@ def _completion(staging: Staging) -> Iterator[str]:
         return
     yield (
         "A light edge gets a weight if it is in a menu and the witness left both of its ends free. The weight is its "
-        f"z, divided by {_slack(staging)} for safety, and then by the chances of those three events. That makes up "
-        "for the times when it gets nothing."
+        f"z, divided by a safety margin of {_slack(staging)}, and then by the chances of those three events. That "
+        "makes up for the times when it gets nothing. A weight may be above 1: the next stage scales it."
     )
     edge = weighted[0]
     kept, arrival, resource = (f"{100 * chance:.3g}%" for chance in (edge.inclusion, *edge.availabilities))
@@ -181,8 +202,8 @@ def _certificate(staging: Staging) -> Iterator[str]:
     rule = "Y gives 1 to each witness edge that is in a menu."
     if weighted:
         rule += (
-            f" It divides the light weights by {_slack(staging)}, or by their total at the arrival if that is more. "
-            "Then it scales down any resource that holds more than 1."
+            f" It divides each light weight again, by the larger of {_slack(staging)} and the total weight at its "
+            "arrival. Then it scales down any resource that holds more than 1."
         )
     yield f"{rule} So Y is a fractional matching: at each end, its values add up to 1 at most."
     light = sum(edge.y for edge in weighted)
@@ -198,7 +219,7 @@ def _matching(staging: Staging) -> Iterator[str]:
     size, value = len(staging.matching), sum(edge.y for edge in staging.edges)
     yield (
         "A real system would simply compute this best matching of the menus. It is never smaller than a fractional "
-        "one, which is how Y proves that the menus are good."
+        "one, so the size of Y is a lower bound on what the menus keep."
     )
     found = f"It has size {size:,}, against {value:.2f} for Y and {staging.optimum:,} with all edges."
     served = {edge.position for edge in staging.edges if edge.y}
@@ -243,13 +264,15 @@ def _crucial_fate(staging: Staging, edge: StagedEdge) -> str:
         return f", but cut: {staging.resource_name(edge.resource)} has {crowd:,} crucial edges, and the cap is {cap:,}"
     if edge.dropped:
         return f", but dropped: {_why_dropped(edge)}"
-    if not (rivals := _rivals(staging, edge)):
+    taken, rivals = best_exchange(staging.edges, edge)
+    if not rivals:
         return ", but the witness passed it over"
-    fate = f", but the witness took {_named(staging, rivals)} instead"
-    own, theirs = edge.score or 0, sum(rival.score or 0 for rival in rivals)
+    own, theirs = (sum(each.score or 0 for each in side) for side in (taken, rivals))
     noise = float(WitnessConstants(staging.witness.capping.eta).perturbation)
     tie = ", so near that the noise decides" * (abs(own - theirs) <= noise * min(own, theirs))
-    return f"{fate}: a score of {finely(theirs)} against {finely(own)}{tie}"
+    with_it = f" for this edge with {_named(staging, taken[1:])}" if taken[1:] else ""
+    scores = f"a score of {finely(theirs)} against {finely(own)}{with_it}{tie}"
+    return f", but the witness took {_named(staging, rivals)} instead: {scores}"
 
 
 def _light_fate(staging: Staging, edge: StagedEdge) -> str:

@@ -54,8 +54,9 @@ def search_lines(witness: Witness) -> Iterator[Text]:
 
 def claims_line(witness: Witness) -> Text:
     if witness.holds:
-        how = f"on fresh samples, at {1 - RISK:.0%} confidence" if witness.samples else "by being empty"
-        return line(f"The witness meets both claims of its lemma, {how}.")
+        if not witness.samples:
+            return line("The witness meets both claims of its lemma, by being empty.")
+        return line(f"Fresh samples support both claims of the witness's lemma, at {1 - RISK:.0%} confidence.")
     value, load = witness.value_claim.verdict, witness.load_claim.verdict
     return line(f"The witness's value claim is {STANDING[value]}, and its load claim {STANDING[load]}.", "yellow")
 

@@ -63,13 +63,13 @@ def trace(result: HasWitness, ax: Axes | None = None) -> Axes:
         *((point.residual, max(point.worst_load - 1, 0)) for point in witness.trace), strict=True
     )
     ax.plot(samples, overloads, "s-", color=VERMILION, markersize=3, label="worst overuse of a vertex")
-    ax.axhline(allowed, color=VERMILION, ls="--", lw=1, label="overuse allowed, η²")
+    ax.axhline(allowed, color=VERMILION, ls="--", lw=1, label=f"overuse allowed, {100 * allowed:.3g}%")
     ax.plot(samples, residuals, "o-", color=BLUE, markersize=3, label="distance from a fixed point")
-    ax.axhline(witness.tolerance, color=BLUE, ls=":", lw=1.4, label="distance allowed, η²/4")
+    ax.axhline(witness.tolerance, color=BLUE, ls=":", lw=1.4, label=f"distance allowed, {100 * witness.tolerance:.3g}%")
     ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(witness.tolerance)), linscale=0.4)
     ax.set(
         xlabel="samples spent by the solver",
-        ylabel="share of the target load (sampled)",
+        ylabel="share of the target load (sampled; log scale)",
         ylim=(0, 2 * max(allowed, *residuals, *overloads)),
     )
     ax.xaxis.set_major_formatter(EngFormatter(sep=""))

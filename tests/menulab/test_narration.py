@@ -10,6 +10,7 @@ from menulab.display.staging import Staging
 from menulab.functions.narration import narrate
 from menulab.plots.outcome import STAGES, draw_stage, panel_size
 from menulab.plots.style import detached_axes
+from witness.construction.stages import best_exchange
 
 QUICK = {"eta": "1/4", "tau": "1/4", "effort": "1/1000", "samples": 1000, "replays": 200, "progress": False}
 
@@ -54,6 +55,36 @@ def test_the_arithmetic_in_the_reasons_gives_the_values_of_y(demo, hubs):
                 assert weight / divisors[0] / [*divisors, 1][1] == pytest.approx(edge.y, rel=0.04)
                 met.add((divisors[0] == 1.25, len(divisors)))
     assert {(True, 1), (False, 1), (True, 2)} <= met
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_passed_over_edge_is_compared_at_its_best(demo, seed):
+    edges = Staging(demo.plan, demo.menus, seed).edges
+    passing = [edge for edge in edges if edge.passes]
+
+    def score(chosen):
+        return sum(edge.score for edge in chosen)
+
+    matchings = [
+        chosen
+        for size in range(6)
+        for chosen in combinations(passing, size)
+        if len({e.position for e in chosen}) == len({e.resource for e in chosen}) == size
+    ]
+    witness = {edge for edge in edges if edge.in_witness}
+    for edge in set(passing) - witness:
+        taken, given_up = best_exchange(edges, edge)
+        exchanged = witness - set(given_up) | set(taken)
+        assert exchanged in map(set, matchings) and taken[0] == edge
+        # The noise lets the witness fall short of the best by a little, far from this edge.
+        assert score(exchanged) == pytest.approx(max(score(each) for each in matchings if edge in each), abs=0.005)
+
+
+def test_the_demo_says_who_stayed_away_and_shows_a_tie_as_a_tie(demo):
+    told = narrate(demo)
+    assert "Dee always" in told.scenes[0].rule and told.scenes[0].happened.startswith("This time Eli stayed away")
+    (reason,) = (edge.reason for edge in told.edges if edge[:2] == ("Ben", "cab 3"))
+    assert reason.endswith("for this edge with Ana → cab 1, so near that the noise decides.")
 
 
 @pytest.mark.parametrize("seed", range(6))

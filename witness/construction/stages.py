@@ -116,15 +116,37 @@ def stage_edges(plan: FittedPlan, menus: Menus, seed: int | None) -> list[Staged
     return tracer.edges(batch)
 
 
-def maximum_matching(edges: Sequence[StagedEdge]) -> list[StagedEdge]:
-    """Of the maximum matchings of these edges, one that agrees most with Y."""
+def _heaviest(edges: Sequence[StagedEdge], weights: Sequence[float]) -> list[StagedEdge]:
     if not edges:
         return []
     ends = (np.array(side, np.int32) for side in zip(*((e.position, e.resource) for e in edges), strict=True))
-    # All of Y's bonus together is worth less than one more edge.
-    weight = (1 + np.array([edge.y for edge in edges]) / (len(edges) + 1)) / 2
+    weight = np.array(weights, np.float64)
     graph = ScoredGraph(next(ends), next(ends), weight, weight, accuracy=0, least_score=0, max_degree=0, seed=0)
     return [edges[each] for each in exact(graph)]
+
+
+def maximum_matching(edges: Sequence[StagedEdge]) -> list[StagedEdge]:
+    """Of the maximum matchings of these edges, one that agrees most with Y."""
+    # All of Y's bonus together is worth less than one more edge.
+    return _heaviest(edges, [(1 + edge.y / (len(edges) + 1)) / 2 for edge in edges])
+
+
+def best_exchange(edges: Sequence[StagedEdge], wanted: StagedEdge) -> tuple[list[StagedEdge], list[StagedEdge]]:
+    """The edges to take, `wanted` first, and those to give up, for the witness to hold it at the best total score."""
+    rest = [e for e in edges if e.passes and e.position != wanted.position and e.resource != wanted.resource]
+    changed = {wanted, *_heaviest(rest, [e.score or 0 for e in rest])} ^ {e for e in edges if e.in_witness}
+    at = defaultdict[int, list[StagedEdge]](list)
+    for edge in (each for each in edges if each in changed):
+        at[edge.position].append(edge)
+        at[~edge.resource].append(edge)
+    # Ties may be settled differently elsewhere, so only the path or cycle through `wanted` counts.
+    path, changed = [wanted], changed - {wanted}
+    for edge in path:
+        for other in (*at[edge.position], *at[~edge.resource]):
+            if other in changed:
+                changed.remove(other)
+                path.append(other)
+    return [e for e in path if not e.in_witness], [e for e in path if e.in_witness]
 
 
 def _events(edges: Sequence[StagedEdge]) -> tuple[int, int]:
