@@ -1,7 +1,7 @@
 """Benchmark matching rules M* that are sampled: `shuffled`, `ordered`, `low-degree`, or a user's own function."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -24,8 +24,10 @@ SAMPLED_BENCHMARKS = ("shuffled", "ordered", "low-degree")
 
 
 class Benchmark(Protocol):
-    """A matching rule. It is given each arrival's neighbours, as indices into `Instance.resources`, with copies
-    listed one by one. It returns each arrival's resource, or None, and takes all its randomness from `rng`.
+    """A matching rule of your own, called as `benchmark(neighbours, rng)`.
+
+    It is given each arrival's neighbours, as indices into `Instance.resources`, with copies listed one by one. It
+    returns each arrival's resource, or None, and takes all its randomness from `rng`.
     """
 
     def __call__(self, neighbours: Sequence[Sequence[int]], rng: np.random.Generator, /) -> Sequence[int | None]: ...
@@ -33,6 +35,23 @@ class Benchmark(Protocol):
 
 # A user's function, the name of a compiled rule, or None for `shuffled`.
 Selector = Benchmark | str | None
+
+
+class ChosenProfiles(NamedTuple):
+    """The rows `samples` of a batch's profiles. Row j takes its randomness from draw `first` + j of `key`."""
+
+    profiles: Ints
+    samples: Ints
+    key: Key
+    first: int
+
+
+class ShuffleRoom(NamedTuple):
+    """Working memory: the resources' random labels, the arrivals' random order, and the matcher's own."""
+
+    label: Indices
+    order: Indices
+    work: Workspace
 
 
 def benchmark_cost(layout: Layout, own: Selector) -> int:
@@ -59,16 +78,16 @@ def ranking_matchings(layout: Layout, batch: Batch) -> Ints:
 
 
 def _compiled(layout: Layout, rule: str, batch: Batch, rows: Ints, key: Key) -> Ints:
-    graph, profiles = layout.adjacency if rule == "ordered" else layout.sorted_adjacency, batch.profiles
+    graph = layout.adjacency if rule == "ordered" else layout.sorted_adjacency
+    chosen = ChosenProfiles(batch.profiles, rows, key, batch.first)
     orders = scratch(np.uint32, 3, max(layout.positions, int(layout.degree_rank.max(initial=0)) + 2))
     work = bit_workspace(layout.positions, layout.resources)
     if rule == "low-degree":
-        profiles = profiles.copy()
-        _keep_low_degrees(graph, layout.degree_rank, layout.resources, profiles, rows, key, batch.first, orders, work)
-    matched, label = np.full(profiles.shape, -1, np.int32), scratch(np.uint32, layout.resources * (rule != "ordered"))
-    _match(
-        rule != "ranking", graph, layout.resources, profiles, rows, key, batch.first, label, orders[0], work, matched
-    )
+        chosen = chosen._replace(profiles=batch.profiles.copy())
+        _keep_low_degrees(graph, layout.degree_rank, layout.resources, chosen, orders, work)
+    room = ShuffleRoom(scratch(np.uint32, layout.resources * (rule != "ordered")), orders[0], work)
+    matched = np.full(batch.profiles.shape, -1, np.int32)
+    _match(rule != "ranking", graph, layout.resources, chosen, room, matched)
     return matched
 
 
@@ -121,19 +140,11 @@ def _point_rows(graph: BitRows, profile: Ints, order: Indices, rows: int, work: 
 
 @kernel
 def _match(
-    maximum: bool,
-    graph: BitRows,
-    resources: int,
-    profiles: Ints,
-    samples: Ints,
-    key: Key,
-    first: int,
-    label: Indices,
-    order: Indices,
-    work: Workspace,
-    matched: Ints,
+    maximum: bool, graph: BitRows, resources: int, chosen: ChosenProfiles, room: ShuffleRoom, matched: Ints
 ) -> None:
     """Hopcroft–Karp or, unless `maximum`, its greedy pass alone. An empty `label` leaves the resources unshuffled."""
+    profiles, samples, key, first = chosen
+    label, order, work = room
     for sample in samples:
         draws, profile = branch(key, first + sample), profiles[sample]
         rows = _present_in_random_order(profile, draws, order)
@@ -151,20 +162,13 @@ def _match(
 
 @kernel
 def _keep_low_degrees(
-    graph: BitRows,
-    degree_rank: Ints,
-    resources: int,
-    profiles: Ints,
-    samples: Ints,
-    key: Key,
-    first: int,
-    orders: Indices,
-    work: Workspace,
+    graph: BitRows, degree_rank: Ints, resources: int, chosen: ChosenProfiles, orders: Indices, work: Workspace
 ) -> None:
     """Mark as absent all but the arrivals of a maximum matching that prefers low degrees, with ties at random.
 
     The sets of arrivals that can be matched form a matroid, so it is optimal to admit them by degree.
     """
+    profiles, samples, key, first = chosen
     order, by_degree, starts = orders[0], orders[1], orders[2]
     for sample in samples:
         profile = profiles[sample]

@@ -1,5 +1,7 @@
 """The matching numbers ν(G) and ν(H) of sampled profiles, with the menus drawn as they are needed."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from arrivals.matchers.bit_matching import Workspace, bit_workspace, matching_number
@@ -9,6 +11,24 @@ from arrivals.menus.menu_tables import MenuTable, longest_menus
 from arrivals.model.layout import Layout
 from menulab_base.jit import Counts, Flags, Ints, kernel, scratch
 from menulab_base.streams import Key, branch
+
+
+class PresentRows(NamedTuple):
+    """For each profile, its first `present` entries of `states` are the rows of G, and `full` is ν(G)."""
+
+    states: Ints
+    present: Ints
+    full: Counts
+    columns: int
+
+
+class MenuRoom(NamedTuple):
+    """Working memory: for `draw_menus`, the column of each kept edge, and H as bit rows."""
+
+    memory: Indices
+    column: Ints
+    word: Indices
+    bits: Counts
 
 
 class SampledGraphs:
@@ -26,10 +46,15 @@ class SampledGraphs:
 
     def retained(self, menus: "ColumnMenus", key: Key, first: int) -> Counts:
         """ν(H) for each profile, where the first is sample number `first` of the stream `key`."""
-        sizes, room = np.empty_like(self.full), menus.most_edges + 1
-        memory = (menu_scratch(menus.table), scratch(np.int32, room), scratch(np.uint32, room), scratch(np.int64, room))
-        realized = (self.layout.resources, self.states, self.present, self.full)
-        _retained(menus.table, *realized, key, first, *memory, self.work, sizes)
+        sizes, slots = np.empty_like(self.full), menus.most_edges + 1
+        graphs = PresentRows(self.states, self.present, self.full, self.layout.resources)
+        room = MenuRoom(
+            memory=menu_scratch(menus.table),
+            column=scratch(np.int32, slots),
+            word=scratch(np.uint32, slots),
+            bits=scratch(np.int64, slots),
+        )
+        _retained(menus.table, graphs, key, first, room, self.work, sizes)
         return sizes
 
 
@@ -72,20 +97,10 @@ def _full(graph: BitRows, columns: int, states: Ints, present: Ints, work: Works
 
 @kernel
 def _retained(
-    table: MenuTable,
-    columns: int,
-    states: Ints,
-    present: Ints,
-    full: Counts,
-    key: Key,
-    first: int,
-    memory: Indices,
-    column: Ints,
-    word: Indices,
-    bits: Counts,
-    work: Workspace,
-    sizes: Counts,
+    table: MenuTable, graphs: PresentRows, key: Key, first: int, room: MenuRoom, work: Workspace, sizes: Counts
 ) -> None:
+    states, present, full, columns = graphs
+    memory, column, word, bits = room
     for sample in range(len(sizes)):
         rows = wide(present[sample])
         used = draw_menus(table, states[sample, :rows], branch(key, first + sample), memory, work.end, column)
