@@ -33,6 +33,17 @@ CLAIMS: Mapping[str, Claim] = MappingProxyType({claim.id: claim for section in S
 
 
 def find_claim(id: str) -> Claim:
+    """Look a claim up. An unknown id raises an `InputError` that names the nearest.
+
+    Parameters
+    ----------
+    id
+        The paper's label, such as `lem:capping`, or another key of `CLAIMS`.
+
+    Returns
+    -------
+    Claim
+    """
     if isinstance(id, str) and id in CLAIMS:
         return CLAIMS[id]
     if rule := re.fullmatch(rf"({'|'.join(RULES)})\(D[12]\)", str(id)):

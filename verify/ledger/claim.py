@@ -32,7 +32,13 @@ _METHODS = {Scope.CLASS: Method.ENUMERATION, Scope.SAMPLES: Method.SAMPLING, Sco
 
 
 class Twin:
-    """A false variant of a claim: what is changed, and the arguments with which the same check tests it."""
+    """A false variant of a claim, which the same check must refute. For a slip it is the correction, which must hold.
+
+    Parameters
+    ----------
+    change, **arguments
+        What is changed, in words, and the arguments with which the check tests it.
+    """
 
     def __init__(self, change: str, /, **arguments: object) -> None:
         self.change, self.arguments = change, arguments
@@ -40,11 +46,20 @@ class Twin:
 
 @dataclass(frozen=True, eq=False)
 class Claim:
-    """One statement, under the paper's label where it has one.
+    """One statement, with its check.
 
-    `trusts` is the part of the argument that the check does not reach, and `assumes` gives the values taken for
-    constants that the paper leaves unnamed. `slip` is the correction, if the statement is a recorded slip.
-    `premises` are the claims whose ids are `rests_on`. `untested` says why the claim has no check, if it has none.
+    Attributes
+    ----------
+    id, section, statement
+        The paper's label where it has one, the part of the proof, and what is claimed.
+    domain, scope, trusts
+        What the check covers, how far its verdict reaches, and the part of the argument that it does not reach.
+    rests_on, premises, assumes
+        The ids of the claims that it needs, those claims, and the values taken for the paper's unnamed constants.
+    check, twin, untested
+        The function that yields its cases, its false variant, and why nothing is checked, if so.
+    slip
+        The correction, if the statement is a recorded slip.
     """
 
     id: str
@@ -66,7 +81,17 @@ class Claim:
         return inspect.signature(self.check).parameters[name].default
 
     def run(self, seed: int = 0, *, twin: bool = False) -> Evidence:
-        """Run the check on the claim, or on its twin. `menulab.audit` also runs the premises."""
+        """Run this claim's check alone. `menulab.audit` also runs the premises.
+
+        Parameters
+        ----------
+        seed, twin
+            The seed of a sampled check, and whether to test the twin in place of the claim.
+
+        Returns
+        -------
+        Evidence
+        """
         arguments: dict[str, object] = {"seed": seed} if self.scope is Scope.SAMPLES else {}
         if twin:
             if self.twin is None:

@@ -8,15 +8,13 @@ from itertools import count
 
 import numpy as np
 
-from arrivals.benchmarking.marginals import Marginals
+from arrivals import Marginals, from_dict
 from arrivals.benchmarking.uniform_benchmark import Enumeration
 from arrivals.drawing.sampling import Cases
 from arrivals.menus.menu_laws import MAX_LISTING_COST, Law
 from arrivals.menus.menu_rules import MenuRule, build_menus, laws_of
-from arrivals.model.builders import from_dict
 from arrivals.model.instance import layout_of
-from bounds.numbers.enclosure import enclose
-from bounds.numbers.quantity import Exact
+from bounds import Exact, enclose
 from menulab_base.progress import Progress, silent
 from verify.ledger.claim import Claim, Scope
 from verify.ledger.methods.comparisons import Comparison, at_most, unreached

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from bounds.numbers.quantity import Quantity
-from bounds.numbers.verdict import Verdict
+from bounds import Quantity, Verdict
 
 
 class Method(StrEnum):
+    """How a verdict was reached."""
+
     SYMBOLIC = "symbolic"
     INTERVAL = "interval"
     ENUMERATION = "enumeration"
@@ -17,7 +18,15 @@ class Method(StrEnum):
 
 @dataclass(frozen=True)
 class Case:
-    """One case of a claim: left ≤ right, or left = right if `equal`. The slack is negative in a counterexample."""
+    """One case of a claim.
+
+    Attributes
+    ----------
+    left, right, equal
+        The claim is left ≤ right, or left = right if `equal`.
+    where, slack
+        The case in words, and the room between the sides, which is negative in a counterexample.
+    """
 
     where: str
     left: Quantity
@@ -38,7 +47,15 @@ class Case:
 
 @dataclass(frozen=True)
 class ScalarStep:
-    """One inequality in scalars, over its whole region. `boxes` counts those that branch and bound took."""
+    """One inequality in scalars, over its whole region.
+
+    Attributes
+    ----------
+    inequality, region
+        Both as text.
+    verdict, method, boxes
+        What was found and how, and the boxes that branch and bound took.
+    """
 
     inequality: str
     region: str
@@ -65,9 +82,18 @@ class BestConstant:
 
 @dataclass(frozen=True, repr=False)
 class Evidence:
-    """`met` of the `cases` met the claim's hypothesis, with a bound better than the trivial one.
+    """What one check found. It is true only if its verdict holds.
 
-    `tightest` is the counterexample, if there is one. `reason` says why the verdict is undecided, or weakened.
+    Attributes
+    ----------
+    verdict, method, reason
+        What was found and how, and why the verdict is undecided or weakened, if it is.
+    cases, met
+        How many cases were tried, and how many met the claim's hypothesis with a bound better than the trivial one.
+    tightest, steps
+        The counterexample or else the tightest case, and the scalar inequalities that were examined.
+    constant
+        For a claim with a constant, the least value that serves every case tried.
     """
 
     verdict: Verdict
@@ -91,13 +117,10 @@ class Evidence:
         return "supported by samples" if self.method is Method.SAMPLING else "its inequalities hold"
 
     def to_json(self) -> dict[str, object]:
-        return {
+        return vars(self) | {
             "verdict": self.verdict.value,
             "method": self.method.value,
-            "cases": self.cases,
-            "met": self.met,
             "tightest": self.tightest and self.tightest.to_json(),
             "steps": [step.to_json() for step in self.steps],
-            "reason": self.reason,
             "constant": self.constant and self.constant.to_json(),
         }

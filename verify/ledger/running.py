@@ -13,9 +13,14 @@ from verify.ledger.sections.formal import NOT_RUN, coq_proofs
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A claim with what its check found, and in `twin` what it found on the twin. It is true only if it holds.
+    """A claim with what its check found. It is true only if it holds.
 
-    `by_coq` says that Coq has just proved the claim. `evidence` is still about the paper's route to it.
+    Attributes
+    ----------
+    claim, evidence, twin
+        The claim, what its check found, and what that check found on the twin, if it was run.
+    by_coq
+        Whether Coq has just proved the claim. `evidence` is still about the paper's route to it.
     """
 
     claim: Claim

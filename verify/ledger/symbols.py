@@ -1,12 +1,9 @@
 """The paper's letters as SymPy symbols, and the ranges that most claims share."""
 
-from fractions import Fraction
-
 import sympy
 
+from bounds.paper.parameters import QUARTER as QUARTER
 from verify.ledger.methods.region import Range, above
-
-QUARTER = Fraction(1, 4)
 
 eta, tau, tau_light, total, capped, crucial_mass = sympy.symbols("η τ τ⁻ Z Q x_C", positive=True)
 # d bounds an arrival's crucial degree, and D is the cap.

@@ -5,10 +5,8 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from bounds.numbers.enclosure import UndecidedError, enclose
+from bounds import Sampled, UndecidedError, Verdict, enclose
 from bounds.numbers.margins import margin_of_error
-from bounds.numbers.quantity import Sampled
-from bounds.numbers.verdict import Verdict
 from menulab_base.jit import Floats
 from verify.ledger.evidence import BestConstant, Case, Evidence, Method, ScalarStep
 from verify.ledger.methods.comparisons import Comparison, Place

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
 import sympy
 
@@ -57,12 +56,14 @@ class Region:
         self.box: Box = {}
         self._values: dict[Expression, Expression] = {}
         self._widths: list[Expression] = []
+        self._open_ends: dict[Expression, set[int]] = {}
         for variable, each in ranges.items():
             coordinate, low = sympy.Symbol(f"t_{variable}", positive=True), self.in_coordinates(each.low)
             unbounded = each.high == sympy.oo
             width = sympy.S.One if unbounded else self.in_coordinates(each.high) - low
             self._values[variable] = low + width * coordinate
             self._widths.append(width)
+            self._open_ends[coordinate] = {end for end, is_open in ((0, each.open_low), (1, each.open_high)) if is_open}
             self.box[coordinate] = (Fraction(0), None if unbounded else Fraction(1))
 
     def __str__(self) -> str:
@@ -73,13 +74,6 @@ class Region:
         if unbound := value.free_symbols - self._values.keys():
             raise TypeError(f"{', '.join(sorted(map(str, unbound)))} has no range in {formula(value)}; give it one")
         return value.xreplace(self._values)
-
-    @cached_property
-    def _open_ends(self) -> dict[Expression, set[int]]:
-        return {
-            coordinate: {end for end, is_open in enumerate((each.open_low, each.open_high)) if is_open}
-            for coordinate, each in zip(self.box, self.ranges.values(), strict=True)
-        }
 
     def contains(self, point: Coordinates) -> bool:
         """The box also covers open ends, and ranges whose ends have crossed. Neither may serve as a counterexample."""

@@ -9,8 +9,7 @@ from itertools import pairwise, product
 
 import sympy
 
-from bounds.numbers.quantity import Enclosed, Exact, Quantity
-from bounds.numbers.verdict import Verdict
+from bounds import Enclosed, Exact, Quantity, Verdict
 from verify.ledger.evidence import Case, Method, ScalarStep
 from verify.ledger.methods.boxes import Expression, enclose, ends, negative, nonnegative
 from verify.ledger.methods.branching import branch_and_bound

@@ -88,7 +88,8 @@ def _asking(inner: Rule, oracle: Oracle, root: int) -> object:
 )
 def composition(direct: int = 1) -> Items:
     """A rule that asks another, with the profile (B⁺, B⁻), has the profile (B⁺P⁺, B⁻P⁻) plus its direct probes"""
-    for size, inner in product(range(4, 13), (heads, follow_the_leader, step_on_heads)):
+    rules: tuple[Rule, ...] = (heads, follow_the_leader, step_on_heads)
+    for size, inner in product(range(4, 13), rules):
         base, outer = ExactQueries(cycle(size), inner), ExactQueries(cycle(size), partial(_asking, inner))
         parts = zip(base.profile("reads"), *map(outer.profile, ("asked", "probed", "reads")), strict=True)
         for side, (each, asked, probed, reads) in zip(("out", "in"), parts, strict=True):

@@ -24,10 +24,8 @@ from verify.ledger.small.capped import LOW_CAPS, edge_sums, exact_loads, low_cap
 from verify.ledger.small.instances import singles_marginals
 from verify.ledger.small.witnesses import SOLVED, fresh_loads, response_masses, sampled_responses, solved_witness
 from verify.ledger.symbols import ETA, QUARTER, TAU, capped, crucial_mass, eta, k, s, tau
-from witness import Matcher, ScoredGraph
-from witness.fixed_point.crucial import Witness
+from witness import LocalMatcher, Matcher, ScoredGraph, Witness
 from witness.fixed_point.prices import objective, prices_at, scores_at
-from witness.matchers.local_matcher import LocalMatcher
 from witness.matchers.matcher import exact
 
 section = Section("Crucial witness")

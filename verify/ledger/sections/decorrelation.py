@@ -107,7 +107,7 @@ def multiplicity(most: sympy.Expr = MULTIPLICITY) -> Items:
     for capped in (*low_caps(), *low_caps_on(singles_marginals())):
         for profile in capped.chances:
             chances: dict[int, Fraction] = {}
-            for arrival, state, chance in capped.states():
+            for arrival, state, chance in capped.states:
                 for vertex in capped.touched(profile, arrival, with_state(profile, arrival, state)):
                     chances[vertex] = chances.get(vertex, Fraction(0)) + chance
             largest, bound = max(chances.values()), _whole(most, capped.degree, capped.capping.cap)
@@ -143,7 +143,7 @@ def bias_of_one_state(old_counts: bool = True) -> Items:
     for capped, queries in local_witnesses():
         crucial = {state for state in range(capped.layout.states) if capped.crucial_loads[state]}
         columns, into = range(capped.layout.positions, capped.vertices), max(q.in_queries for q in queries.values())
-        for i, t, _ in capped.states():
+        for i, t, _ in capped.states:
             pairs = [(p, T, with_state(T, i, t)) for T, p in capped.chances.items()]
             counted = (each for each in pairs if t in crucial or (old_counts and each[1][i] in crucial))
             touched = sum(p * len(capped.touched(old, i, new)) for p, old, new in counted)
@@ -158,7 +158,7 @@ def bias_of_one_state(old_counts: bool = True) -> Items:
 def active_states(threshold: Fraction = QUARTER) -> Items:
     """The expected number of arrivals with a crucial edge is at most x(C)/τ"""
     for capped in (*low_caps(), *low_caps_on(singles_marginals()))[::2]:
-        active = sum(chance for _, state, chance in capped.states() if state >= 0 and capped.crucial_loads[state])
+        active = sum(chance for _, state, chance in capped.states if state >= 0 and capped.crucial_loads[state])
         bound = sum(capped.crucial_loads) / Fraction(2) / threshold
         yield at_most(active, bound, capped.name, active > 0, trivial=capped.layout.positions)
 

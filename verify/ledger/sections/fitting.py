@@ -19,9 +19,8 @@ from verify.ledger.small.completions import exact_plan
 from verify.ledger.small.instances import SMALL, capacities, nearly_full, occurrences, small_marginals
 from verify.ledger.small.witnesses import witness_with
 from verify.ledger.symbols import ETA, QUARTER, TOTAL, capped, eta, total
+from witness import cap_crucial, fit_residual
 from witness.construction.bands import exact_mass, split_bands
-from witness.construction.capping import cap_crucial
-from witness.construction.fitting import fit_residual
 
 section = Section("Residual fitting")
 
@@ -92,9 +91,8 @@ def fitted_mass(lost: sympy.Expr = 2 * DELETED_SHARE + eta, factor: Fraction = F
 def residual_fitting(factor: Fraction = FITTING_CONSTANT) -> Items:
     """The fitted plan is light, fits the availabilities, loses at most C η Z, and uses no endpoint with a < η"""
     accuracies = [Fraction(n, 100) for n in (1, 5, 10, 15, 25)]
-    for marginals, accuracy in product(
-        (*small_marginals(), *(nearly_full(a + a * a / 2) for a in accuracies)), accuracies
-    ):
+    instances = (*small_marginals(), *(nearly_full(a + a * a / 2) for a in accuracies))
+    for marginals, accuracy in product(instances, accuracies):
         layout, bands = layout_of(marginals.instance), split_bands(marginals, QUARTER)
         most, chances, light = capacities(marginals), occurrences(marginals), exact_mass(marginals, bands.light)
         for ratio in (Fraction(1, 2), Fraction(1), 1 + accuracy**2) if light else ():

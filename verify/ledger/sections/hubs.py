@@ -10,9 +10,7 @@ from sympy import E, log
 from arrivals.built_in.hub_families import hubs, lower_bound
 from arrivals.measuring.exact_loss import exact_loss
 from arrivals.measuring.loss import Experiment
-from bounds.formulas.symbolic import hub_limits
-from bounds.hub_losses.hubs import hub_instance, needy_instance, needy_lower, stated_upper
-from bounds.numbers.enclosure import enclose
+from bounds import enclose, hub_instance, hub_limits, needy_instance, needy_lower, stated_upper
 from verify.ledger.claim import Items, Section, Twin, resting_on
 from verify.ledger.methods.comparisons import agrees, aside, at_most, equal
 from verify.ledger.methods.region import Range, above

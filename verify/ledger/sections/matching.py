@@ -12,13 +12,9 @@ import sympy
 from sympy import E, log
 
 from bounds.numbers.quantity import Exact
-from lca.graphs.graph import Graph, graph_from_edges
+from lca import Graph, augmentations, graph_from_edges, load_graph, local_matching, matching_parameters, matching_rule
 from lca.graphs.optimum import best_weight
-from lca.graphs.sources import load_graph
 from lca.probing.oracle import Hashed, execute
-from lca.rules.parameters import matching_parameters
-from lca.rules.partner import matching_rule
-from lca.rules.replay import augmentations, local_matching
 from menulab_base.streams import stream
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
@@ -158,9 +154,8 @@ def base_guarantee(factor: Fraction = K_BASE) -> Items:
     rate, region = constant("c_sweep"), {alpha: above(0, QUARTER), length: Range(constant("C_0") / alpha)}
     # The first gap shrinks by exp(−rate · L/(k₀ + 1)), which is at most α since x = ln(1/α) ≤ 1/α ≤ k₀.
     yield from rising(log(x), x, over={x: Range(4)})
-    yield from rising(
-        x, rate * constant("C_L") * length * (1 + x) / (length + 1), over=region | {x: Range(0, 1 / alpha)}
-    )
+    shrinking = rate * constant("C_L") * length * (1 + x) / (length + 1)
+    yield from rising(x, shrinking, over=region | {x: Range(0, 1 / alpha)})
     lost = 1 / (length + 1) + alpha + alpha / (4 * rate) + truncation_loss.gives("factor") * constant("c_mis") * alpha
     yield from rising(lost, factor * alpha, over=region)
 

@@ -45,9 +45,8 @@ def benchmark_as_defined(first: int | None = None) -> Items:
                 x[graph[edge]] += chance / len(best[:first])
         means = [arrival.count * state.probability for arrival, state in instance.states for _ in state.neighbours]
         for e, name in enumerate(instance.state_edges):
-            yield from (
-                equal(each, x[e], f"{instance.name} at {name}") for each in (marginals.x[e], marginals.z[e] * means[e])
-            )
+            for each in (marginals.x[e], marginals.z[e] * means[e]):
+                yield equal(each, x[e], f"{instance.name} at {name}")
         yield equal(exact_full(instance), sum(x), instance.name)
 
 

@@ -13,9 +13,7 @@ from arrivals.built_in.families import nested
 from arrivals.built_in.hub_families import lower_bound
 from arrivals.measuring.loss import Experiment
 from arrivals.menus.menu_rules import sim
-from bounds.hub_losses.hubs import rare_instance, stated_upper
-from bounds.numbers.enclosure import enclose
-from bounds.numbers.quantity import Sampled
+from bounds import Sampled, enclose, rare_instance, stated_upper
 from lca.probing.oracle import Hashed, Oracle, execute
 from lca.rules.parameters import matching_parameters
 from verify.ledger.assumed import constant
@@ -106,9 +104,8 @@ def constant_reused(factor: int = 2) -> Items:
 def quantifier_order(fixed: int | None = None) -> Items:
     """The rule Ψ that the proof of thm:prelim-matching builds is the same for every Δ, which is named after Ψ"""
     first, *rest = (matching_parameters(fixed or widest, alpha="1/5").budget or 0 for widest in (2, 3, 4))
-    yield from (
-        equal(first, budget, f"the budgets for Δ = 2 and Δ = {widest}") for widest, budget in enumerate(rest, 3)
-    )
+    for widest, budget in enumerate(rest, 3):
+        yield equal(first, budget, f"the budgets for Δ = 2 and Δ = {widest}")
 
 
 @section.whole(

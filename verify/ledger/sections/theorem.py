@@ -24,11 +24,7 @@ from verify.ledger.small.capped import exact_loads
 from verify.ledger.small.completions import COMPLETIONS, complete, completions, expectation
 from verify.ledger.small.instances import WIDE, wide_marginals
 from verify.ledger.symbols import ETA, QUARTER, TOTAL, crucial_mass, eta, total, x
-from witness.construction.account import draw_up_account
-from witness.construction.bands import split_bands
-from witness.construction.capping import cap_crucial
-from witness.construction.realization import realize
-from witness.evidence.hypotheses import check_hypotheses
+from witness import cap_crucial, check_hypotheses, draw_up_account, realize, split_bands
 
 section = Section("Thresholds and the theorem")
 
@@ -117,9 +113,8 @@ def roadmap(lost: sympy.Expr = LOSS - eta, factor: Fraction = C_LOSS - 1) -> Ite
 def main_theorem(share: Fraction = C_0) -> Items:
     """Every derived menu rule of size k_ε = ⌈exp exp((C/ε) ln(C/ε))⌉ has E ν(H) ≥ (1 − ε) Z"""
     yield from rising(share * epsilon, QUARTER, over=ACCURACY)
-    yield from rising(
-        (roadmap.gives("lost") + pigeonhole.gives("share")).subs(eta, share * epsilon), epsilon, over=ACCURACY
-    )
+    lost = roadmap.gives("lost") + pigeonhole.gives("share")
+    yield from rising(lost.subs(eta, share * epsilon), epsilon, over=ACCURACY)
 
 
 @section.deduced(

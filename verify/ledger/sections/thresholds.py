@@ -8,14 +8,8 @@ from typing import Any
 import sympy
 from sympy import E, exp, log
 
-from bounds import WhatIf, parameters_at
-from bounds.numbers.huge import Huge
-from bounds.numbers.verdict import Verdict
-from bounds.paper.constants import derive_constants
-from bounds.paper.ladder import build_ladder
+from bounds import Huge, Verdict, WhatIf, build_ladder, derive_constants, find_band, k_for_gamma, parameters_at
 from bounds.paper.parameters import WitnessConstants, degree_cap
-from bounds.paper.pigeonhole import find_band
-from bounds.paper.recursion import k_for_gamma
 from lca.rules.parameters import matching_parameters
 from verify.ledger.assumed import constant, parameter
 from verify.ledger.claim import Items, Section, Twin, resting_on
@@ -109,9 +103,8 @@ def light_is_small(name: str = "C_light") -> Items:
 def separation(factor: int = 1) -> Items:
     """τ/τ⁻ ≥ 1/η ≥ ln(1/η), so 1/k ≤ τ⁻ gives kτ ≥ ln(1/η)"""
     yield from rising(factor * eta * log(1 / eta), 1, over=ETA)
-    yield from rising(
-        1 / eta, tau / tau_light, k * tau, over=ETA | TAU | {tau_light: above(0, eta * tau), k: Range(1 / tau_light)}
-    )
+    region = ETA | TAU | {tau_light: above(0, eta * tau), k: Range(1 / tau_light)}
+    yield from rising(1 / eta, tau / tau_light, k * tau, over=region)
 
 
 @section.step("pigeonhole", "0 < η ≤ 1/4", Twin("m = 1/η − 1", fewer=1))

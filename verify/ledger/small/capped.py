@@ -93,18 +93,16 @@ class Capped:
             self.layout, [x * bool(flag) for x, flag in zip(self.marginals.x, self.capping.bands.crucial, strict=True)]
         )
 
-    def states(self) -> Iterator[tuple[int, int, Fraction]]:
-        return ((i, state, chance) for i, states in enumerate(self.lotteries) for state, chance in states)
-
     @cached_property
-    def lotteries(self) -> list[list[tuple[int, Fraction]]]:
-        """Each arrival's states, absence included, with their probabilities."""
-        return [list(states) for _, states in state_lotteries(self.marginals.instance)]
+    def states(self) -> list[tuple[int, int, Fraction]]:
+        """Each arrival with each of its states, absence included, and that state's probability."""
+        lotteries = enumerate(state_lotteries(self.marginals.instance))
+        return [(i, state, chance) for i, (_, states) in lotteries for state, chance in states]
 
     def changes(self) -> Iterator[tuple[Profile, int, Profile]]:
         """Every profile, arrival, and profile that differs from the first at that arrival alone."""
         for profile in self.chances:
-            yield from ((profile, i, with_state(profile, i, t)) for i, t, _ in self.states() if t != profile[i])
+            yield from ((profile, i, with_state(profile, i, t)) for i, t, _ in self.states if t != profile[i])
 
     def touched(self, profile: Profile, arrival: int, other: Profile) -> set[int]:
         """X̂: the arrival, and every vertex whose capped neighbourhood differs."""

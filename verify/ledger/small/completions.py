@@ -7,23 +7,17 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from arrivals.benchmarking.marginals import Marginals
-from arrivals.drawing.sampling import Batch
+from arrivals import Marginals, Menus, build_menus
 from arrivals.measuring.outcomes import enumerate_outcomes
-from arrivals.menus.menu_rules import Menus, build_menus
 from arrivals.model.instance import layout_of
 from bounds.paper.parameters import QUARTER
 from menulab_base.progress import silent
-from menulab_base.streams import stream
 from verify.ledger.small.brute_force import Edge
 from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import SMALL, capacities, occurrences, small_marginals
-from verify.ledger.small.witnesses import response_loads, witness_with
-from witness import ScoredGraph
-from witness.construction.bands import split_bands
-from witness.construction.capping import Capping, cap_crucial
+from verify.ledger.small.witnesses import each_once, response_masses, witness_with
+from witness import Capping, FittedPlan, ScoredGraph, cap_crucial, fit_residual, split_bands
 from witness.construction.completion import Completer
-from witness.construction.fitting import FittedPlan, fit_residual
 from witness.fixed_point.prices import scores_at
 
 COMPLETIONS = (
@@ -107,9 +101,7 @@ class Completion:
     def outcomes(self) -> list[CompletedOutcome]:
         layout, listed = layout_of(self.marginals.instance), enumerate_outcomes(self.menus, silent)
         assert listed is not None
-        rows, cases = np.arange(len(listed.probabilities)), listed.cases
-        batch = Batch(stream(0, "audit"), 0, cases.profiles, cases.probabilities, rows)
-        made = Completer(self.plan, self.menus, listed).realize(batch)
+        made = Completer(self.plan, self.menus, listed).realize(each_once(listed.cases))
         state, resource = layout.edge_state.tolist(), layout.edge_resource.tolist()
         weight = {edge: z / self.menus.inclusion[edge] for edge, z in enumerate(self.z) if z}
         found = []
@@ -120,7 +112,7 @@ class Completion:
             witness = {(i, resource[e]) for i, e in enumerate(matched) if e >= 0}
             free = [e < 0 for e in matched], [all(v != at for _, at in witness) for v in range(layout.resources)]
             y = {(i, resource[e]): value for (i, e), value in kept.items()}
-            found.append(CompletedOutcome(chance, cases.profiles[row].tolist(), weights, witness, y, *free))
+            found.append(CompletedOutcome(chance, listed.cases.profiles[row].tolist(), weights, witness, y, *free))
         return found
 
     def row_preload(self, outcome: CompletedOutcome, state: int) -> Fraction:
@@ -156,7 +148,8 @@ def line_sums(weights: dict[Edge, Fraction], side: int) -> dict[int, Fraction]:
 
 def complete(capping: Capping, k: int) -> Completion:
     marginals = capping.bands.marginals
-    loads = response_loads(capping, by_parity, scores_at(capping, np.zeros(len(capping.loads))))
+    _, masses = response_masses(capping, by_parity, scores_at(capping, np.zeros(len(capping.loads))))
+    loads = edge_sums(layout_of(marginals.instance), masses)
     availability = [1 - load / capacity for load, capacity in zip(loads, capacities(marginals), strict=True)]
     return Completion(fit_residual(witness_with(capping, loads, by_parity)), build_menus(marginals, k), availability)
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import networkx
 import numpy as np
 
-from lca.graphs.graph import Graph, graph_from_edges
+from lca import Graph, graph_from_edges, mis_rule
 from lca.probing.oracle import Execution, Hashed, Oracle, Rule, execute
-from lca.rules.mis import mis_rule
 from verify.ledger.methods.quadratic import Matrix
 
 RULES_ON_GRAPHS = (

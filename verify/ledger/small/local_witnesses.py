@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from functools import cache
 
-from lca.graphs.graph import graph_from_edges
-from lca.probing.oracle import Oracle
+from lca import Oracle, graph_from_edges
 from verify.ledger.small.brute_force import Edge, Profile
 from verify.ledger.small.capped import Capped, low_caps
 from verify.ledger.small.local_rules import ExactQueries

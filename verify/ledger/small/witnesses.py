@@ -6,20 +6,16 @@ from functools import cache
 
 import numpy as np
 
-from arrivals.drawing.sampling import Batch, Design
+from arrivals.drawing.sampling import Batch, Cases, Design
 from arrivals.model.instance import layout_of
-from bounds.numbers.quantity import Exact
-from bounds.numbers.verdict import Finding, Verdict
+from bounds import Exact, Finding, Verdict
 from bounds.paper.parameters import QUARTER
 from menulab_base.jit import Floats, Ints
 from menulab_base.progress import silent
 from menulab_base.streams import stream
-from verify.ledger.small.capped import edge_sums
 from verify.ledger.small.instances import enumeration_of, small_marginals
-from witness.construction.bands import split_bands
-from witness.construction.capping import Capping, cap_crucial
+from witness import Capping, Witness, cap_crucial, solve_witness, split_bands
 from witness.evidence.claims import LOAD_CLAIM, VALUE_CLAIM
-from witness.fixed_point.crucial import Witness, solve_witness
 from witness.fixed_point.response import Responder
 from witness.matchers.matcher import Matcher, exact
 
@@ -48,25 +44,21 @@ def sampled_responses(capping: Capping, matcher: Matcher, scores: Floats, sample
     return Responder(capping, matcher).match(scores, design.batch(stream(seed, "audit"), 0, samples))
 
 
-def every_profile(capping: Capping) -> Batch:
-    """Each profile once, with one fixed draw of its marks."""
-    cases = enumeration_of(capping.bands.marginals).cases
+def each_once(cases: Cases) -> Batch:
+    """Each case once, with one fixed draw of its marks."""
     return Batch(stream(0, "audit"), 0, cases.profiles, cases.probabilities, np.arange(len(cases.profiles)))
 
 
 def response_masses(capping: Capping, matcher: Matcher, scores: Floats) -> tuple[Ints, list[Fraction]]:
     """The response on every profile, and the chance that it uses each state-edge."""
-    matched = Responder(capping, matcher).match(scores, every_profile(capping))
+    listed = enumeration_of(capping.bands.marginals)
+    matched = Responder(capping, matcher).match(scores, each_once(listed.cases))
     masses = [Fraction(0)] * len(scores)
-    for chance, row in zip(enumeration_of(capping.bands.marginals).probabilities, matched.tolist(), strict=True):
+    for chance, row in zip(listed.probabilities, matched.tolist(), strict=True):
         for edge in row:
             if edge >= 0:
                 masses[edge] += chance
     return matched, masses
-
-
-def response_loads(capping: Capping, matcher: Matcher, scores: Floats) -> list[Fraction]:
-    return edge_sums(layout_of(capping.bands.marginals.instance), response_masses(capping, matcher, scores)[1])
 
 
 def witness_with(capping: Capping, loads: Sequence[Fraction], matcher: Matcher = exact) -> Witness:
