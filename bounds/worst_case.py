@@ -113,7 +113,7 @@ class SizeBound:
 class ShareBound:
     """The share of the benchmark that menus of size k keep on every instance.
 
-    Parameters
+    Attributes
     ----------
     k
         The menu size.

@@ -43,6 +43,7 @@ class CheckResult:
         return self.valid
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         ratio, risk = (None if each is None else fraction_text(each) for each in (self.ratio, self.risk))
         return {"valid": self.valid, "reason": self.reason, "scope": self.scope, "ratio": ratio, "risk": risk}
 
@@ -131,6 +132,14 @@ def write_certificate(checked: LpCheck, path: str | os.PathLike[str], ratio: Cer
         The file. It is compressed if its name ends in `.gz`.
     ratio
         The claim that `certify` found. Without it, sampled outcomes make a file of version 1, which claims no ratio.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> run = menulab.certify("toy", 2, eta="1/4", tau="1/4", progress=False)
+    >>> write_certificate(run.lp, "toy.cert.json.gz", run.ratio)
+    >>> menulab.check("toy.cert.json.gz", progress=False).valid
+    True
     """
     data = (json.dumps(certificate_document(checked, ratio), separators=(",", ":")) + "\n").encode()
     write_atomically(Path(path), gzip.compress(data, mtime=0) if Path(path).suffix.lower() == ".gz" else data)
@@ -150,16 +159,34 @@ def check_document(
 
 
 def check(path: str | os.PathLike[str], *, seed: int | None = None, progress: Progress = silent) -> CheckResult:
-    """Check a certificate file, silently unless you pass `progress`. `menulab.check` describes the rest.
+    """Check a certificate file as `menulab.check` does, but silently unless you pass `progress`.
 
     Parameters
     ----------
-    path, seed, progress
-        As for `menulab.check`.
+    path
+        A certificate file, compressed with gzip or not.
+    seed
+        Replay on other samples than those that the file's own hash gives.
+    progress
+        Called as the work goes on.
 
     Returns
     -------
     CheckResult
+        True if the certificate is valid.
+
+    Raises
+    ------
+    InputError
+        If there is no verdict: the file is missing, is not JSON, or asks for too much work.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> run = menulab.certify("toy", 2, eta="1/4", tau="1/4", progress=False)
+    >>> run.write("toy.cert.json")
+    >>> check("toy.cert.json").scope
+    'all outcomes'
     """
     seed = None if seed is None else read_whole(seed, "seed", least=0)
     try:

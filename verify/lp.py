@@ -20,7 +20,15 @@ Vertex = int | str
 
 @dataclass(frozen=True)
 class Optimum:
-    """The LP's matching, as each matched draw's resource, and its König cover of draws and resources."""
+    """A maximum matching within the menus of one outcome, with the vertex cover that shows that none is larger.
+
+    Attributes
+    ----------
+    matching
+        The resource of each matched arrival, by its index in `Realization.draws`.
+    cover
+        Such indices, and names of resources, that together touch every kept edge.
+    """
 
     matching: dict[int, str]
     cover: frozenset[Vertex]
@@ -28,7 +36,17 @@ class Optimum:
 
 @dataclass(frozen=True, eq=False)
 class LpCheck:
-    """One optimum for each realization, and a line for each realization that failed."""
+    """What `check_by_lp` found. It is true only if it `passed`.
+
+    Attributes
+    ----------
+    realizations
+        The outcomes that were checked.
+    optima
+        The LP's solution on each.
+    failures
+        A line for each outcome that failed.
+    """
 
     realizations: Realizations
     optima: tuple[Optimum, ...] = field(repr=False)
@@ -36,6 +54,7 @@ class LpCheck:
 
     @property
     def passed(self) -> bool:
+        """Whether no outcome failed."""
         return not self.failures
 
     def __bool__(self) -> bool:
@@ -43,7 +62,30 @@ class LpCheck:
 
 
 def check_by_lp(realizations: Realizations, *, progress: Progress = silent) -> LpCheck:
-    """On each outcome: Y is feasible and lies on H, and |Y| ≤ the LP's optimum = ν(H)."""
+    """Check on each outcome that Y is a fractional matching within the menus, and no larger than their best matching.
+
+    A linear programme (LP) finds that matching, of size ν(H), and a vertex cover of the same size.
+
+    Parameters
+    ----------
+    realizations
+        The result of `witness.realize`.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    LpCheck
+        True if every outcome passed. It says nothing of outcomes that were not given.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> run = menulab.certify("toy", 2, eta="1/4", tau="1/4", progress=False)
+    >>> from witness import realize
+    >>> check_by_lp(realize(run.plan, run.menus)).failures
+    ()
+    """
     outcomes = realizations.outcomes
     optima: list[Optimum] = []
     failures = []

@@ -34,11 +34,20 @@ class UnsolvedError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class QpCheck:
-    """The QP's optimum beside the witness's Φ(y) = E|M_C| − P(y).
+    """A witness beside the best random matching, both valued by Φ: the mean size less the penalty for overloads.
 
-    At a fixed point Φ(y) is at most `optimum`, and at most `allowance` under it: that is what the thresholds and the
-    matcher's accuracy may cost. `agrees` says whether it is so, within sampling error. `prices` are the QP's, in
-    floats, for comparing by eye.
+    Attributes
+    ----------
+    optimum
+        The largest Φ, enclosed.
+    objective
+        The witness's Φ, sampled. At a fixed point it is at most `optimum`.
+    allowance
+        How far under `optimum` it may be: what the thresholds and the matcher's accuracy may cost.
+    agrees
+        Whether it lies in that range, within sampling error.
+    prices
+        The QP's own, in floats, for comparing by eye.
     """
 
     optimum: Enclosed
@@ -77,6 +86,12 @@ def check_by_qp(witness: Witness, *, progress: Progress = silent) -> QpCheck:
     ------
     InputError
         If the benchmark is sampled, the QP is too large, or no solver solves it.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> check_by_qp(menulab.find_witness("toy", eta="1/4", progress=False).witness).agrees
+    True
     """
     capping, basis = witness.capping, basis_of(witness.capping.bands.marginals)
     if not isinstance(basis, Enumeration) or capping.exact_loads is None:

@@ -56,6 +56,7 @@ class CertifiedRatio:
     _tallies: dict[bytes, checker.Tally] = field(default_factory=dict, repr=False, compare=False)
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         fractions = {"bound": fraction_text(self.bound), "risk": fraction_text(self.risk)}
         return {
             **fractions,

@@ -44,10 +44,16 @@ class Draws:
 
 @dataclass(frozen=True, eq=False)
 class Marginals:
-    """What a benchmark M* does on an instance, for each of `Instance.state_edges`.
+    """How often a benchmark matching `M*` uses each of `Instance.state_edges`.
 
-    `z` is the chance that M* uses the edge given the state, and `x` is z × probability × count. If `total` (Z) is
-    sampled, they are frequencies over the same samples.
+    Attributes
+    ----------
+    instance, benchmark
+        The instance, and the benchmark's name.
+    z
+        The chance that the benchmark uses the edge, given that its arrival is in that state.
+    total
+        Z, the mean size of the benchmark's matching. If it is sampled, `z` holds frequencies over the same samples.
     """
 
     instance: Instance
@@ -58,6 +64,7 @@ class Marginals:
 
     @cached_property
     def x(self) -> tuple[Fraction, ...]:
+        """Each edge's mass, which is z times its state's probability times its arrival's count."""
         return tuple(z * mean for z, mean in zip(self.z, _edge_occurrences(self.instance), strict=True))
 
 
@@ -74,8 +81,33 @@ def benchmark_marginals(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Marginals:
-    """The marginals of `uniform` (the default where it can be enumerated), `shuffled` (the default elsewhere),
-    `ordered`, `low-degree`, or your own rule.
+    """Find how often a benchmark, a matching that sees the whole graph, uses each state-edge (z).
+
+    Parameters
+    ----------
+    instance
+        The result of `load`.
+    benchmark
+        `uniform`, which is exact and the default where it can be enumerated. Or one that is sampled: `shuffled` (the
+        default elsewhere), `ordered`, `low-degree`, or your own `Benchmark`.
+    samples
+        How many profiles a sampled benchmark is run on. By default the instance's size decides.
+    seed
+        The seed of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Marginals
+        What menus and bands are built from.
+
+    Examples
+    --------
+    >>> from arrivals import load
+    >>> marginals = benchmark_marginals(load("toy"))
+    >>> marginals.benchmark, marginals.total.exact
+    ('uniform', Fraction(93, 25))
     """
     seed, samples = read_whole(seed, "seed", least=0), marginal_sample_count(instance, benchmark, samples)
     benchmark = choose_benchmark(instance, benchmark)

@@ -52,6 +52,13 @@ def save(instance: Instance, path: str | os.PathLike[str]) -> None:
         What to write.
     path
         The file. It is replaced whole or not at all.
+
+    Examples
+    --------
+    >>> from arrivals import load
+    >>> save(load("toy"), "toy.json")
+    >>> load("toy.json") == load("toy")
+    True
     """
     write_atomically(Path(path), json.dumps(instance_to_json(instance), indent=1) + "\n")
 

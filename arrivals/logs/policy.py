@@ -56,6 +56,7 @@ class Policy:
 
     Examples
     --------
+    >>> import numpy as np
     >>> policy = Policy(2, {"ann": 9.0, "bob": 3.0, "eve": 1.0})
     >>> policy.inclusion(["ann", "bob", "eve", "new"])
     {'ann': 1.0, 'bob': 0.375, 'eve': 0.125, 'new': 0.5}

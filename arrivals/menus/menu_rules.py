@@ -38,7 +38,10 @@ class Request:
 
 
 class MenuRule(Protocol):
-    """A rule gives each menu, a tuple of at most k resource names, its probability."""
+    """A menu rule of your own, called as `rule(request, k)` with a `Request`.
+
+    It returns a mapping that gives each menu, a tuple of at most k resource names, its probability.
+    """
 
     def __call__(self, request: Request, k: int, /) -> Mapping[tuple[str, ...], Number]: ...
 
@@ -228,6 +231,13 @@ def build_menus(marginals: Marginals, k: int, rule: str | MenuRule = "varopt", *
     -------
     Menus
         The law of each state's menu.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, load
+    >>> menus = build_menus(benchmark_marginals(load("toy")), 1, "uniform")
+    >>> min(menus.inclusion)
+    Fraction(1, 3)
     """
     k, instance = read_rule(rule, k), marginals.instance
     start = layout_of(instance).edge_start.tolist()

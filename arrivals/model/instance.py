@@ -146,6 +146,7 @@ class Arrival:
 
     @cached_property
     def absence(self) -> Fraction:
+        """The chance that a copy does not come."""
         return 1 - _total((state.probability for state in self.states), f"arrival {quoted(self.name)}")
 
 
@@ -262,6 +263,7 @@ class Instance:
 
     @cached_property
     def states(self) -> tuple[tuple[Arrival, State], ...]:
+        """Every pair of an arrival and one of its states."""
         return tuple((arrival, state) for arrival in self.arrivals for state in arrival.states)
 
     @cached_property

@@ -91,7 +91,18 @@ class Formula:
                 raise self._error(f"uses {quoted(name)}, which is not known here; {remedy}")
 
     def evaluate(self, values: Mapping[str, "Huge | Real"] = {}) -> Magnitude:
-        """An `Enclosure`, or a `Huge` where even the exponent is too long."""
+        """Evaluate the formula.
+
+        Parameters
+        ----------
+        values
+            A number for each of its names.
+
+        Returns
+        -------
+        Enclosure or Huge
+            The second where even the exponent is too long to store.
+        """
         self.require_known(values)
         try:
             return _evaluate(self._tree, values)
@@ -101,11 +112,33 @@ class Formula:
             raise self._error(f"has no value here, since {error}; correct it") from None
 
     def enclose(self, values: Mapping[str, "Huge | Real"] = {}) -> Enclosure:
+        """Evaluate the formula, and refuse a value that is too large for an enclosure.
+
+        Parameters
+        ----------
+        values
+            A number for each of its names.
+
+        Returns
+        -------
+        Enclosure
+        """
         if isinstance(value := self.evaluate(values), Huge):
             raise self._error(f"is {value.text(4)}, which is out of reach; use a more modest number")
         return value
 
     def positive(self, values: Mapping[str, "Huge | Real"] = {}) -> Huge:
+        """Evaluate the formula, and refuse a value that is not surely above 0.
+
+        Parameters
+        ----------
+        values
+            A number for each of its names.
+
+        Returns
+        -------
+        Huge
+        """
         if isinstance(value := self.evaluate(values), Enclosure) and not ZERO.surely_below(value):
             raise self._error(f"is {value.text(4)}, which is out of range; choose a value above 0")
         return Huge.of(value)

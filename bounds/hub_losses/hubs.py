@@ -295,7 +295,7 @@ def needy_lower(k: int, h: int, *, exact_deviation: bool = False) -> Enclosure:
     h
         The number of hubs.
     exact_deviation
-        Use E(h − |N|)₊ itself in place of √h.
+        Use the mean shortfall of free columns, `E(h − |N|)₊`, itself in place of √h.
 
     Returns
     -------

@@ -92,9 +92,14 @@ class Computed(HighPrecision):
 
 
 class Enclosure(HighPrecision):
-    """A real number, exact or enclosed. Build one with `enclose`; `exact` is its fraction, or None.
+    """A real number, exact or enclosed between bounds of high precision. Build one with `enclose`.
 
     A comparison is true only if it is proved, false only if it is refuted, and else raises `UndecidedError`.
+
+    Attributes
+    ----------
+    exact
+        The number as a fraction, or None if it is only enclosed.
     """
 
     __slots__ = ("_ends", "exact")
@@ -104,14 +109,17 @@ class Enclosure(HighPrecision):
 
     @property
     def kind(self) -> str:
+        """Either `exact` or `enclosed`."""
         return "enclosed" if self.exact is None else "exact"
 
     @property
     def low(self) -> float:
+        """The lower bound, rounded down to a float."""
         return _float_below(self._ends[0])
 
     @property
     def high(self) -> float:
+        """The upper bound, rounded up to a float."""
         return -_float_below(libmp.mpf_neg(self._ends[1])) + 0.0
 
     @property
@@ -133,13 +141,26 @@ class Enclosure(HighPrecision):
 
     @property
     def quantity(self) -> Exact | Enclosed:
+        """The number as an `Exact` or an `Enclosed`."""
         return Enclosed(self.low, self.high) if self.exact is None else Exact(self.exact)
 
     def interval(self, confidence: Number = 0.95) -> Bracket:
-        """The bounds as floats, which hold at any confidence."""
+        """Give the bounds as floats.
+
+        Parameters
+        ----------
+        confidence
+            Ignored, since the bounds always hold. It is taken so that all quantities can be treated alike.
+
+        Returns
+        -------
+        Bracket
+            The pair `low`, `high`.
+        """
         return Bracket(self.low, self.high)
 
     def to_json(self) -> dict[str, object]:
+        """The number as plain data, ready for `json.dumps`."""
         return self.quantity.to_json() if self.fits_float else {"kind": self.kind, "value": None, "text": str(self)}
 
     def __float__(self) -> float:
@@ -156,11 +177,33 @@ class Enclosure(HighPrecision):
         return libmp.mpf_cmp(self._ends[0], other._ends[1]), libmp.mpf_cmp(self._ends[1], other._ends[0])
 
     def surely_below(self, other: Real) -> bool:
-        """Whether self < other is proved. Unlike <, this never raises."""
+        """Compare as < does, but never raise `UndecidedError`.
+
+        Parameters
+        ----------
+        other
+            Any real number.
+
+        Returns
+        -------
+        bool
+            True only if this number is proved to be the smaller.
+        """
         return self._signs(other)[1] < 0
 
     def same_as(self, other: "Enclosure") -> bool:
-        """Whether the two are written alike, as when one computation is run twice."""
+        """Say whether two enclosures are written alike, as when one computation is run twice.
+
+        Parameters
+        ----------
+        other
+            Another enclosure.
+
+        Returns
+        -------
+        bool
+            True if they have the same bounds and fraction. That does not prove two enclosed numbers equal.
+        """
         return self._ends == other._ends and self.exact == other.exact
 
     def _combine(self, other: Real, exactly: Callable[[Any, Any], Any], outward: Callable[..., Ends]) -> "Enclosure":
@@ -221,6 +264,7 @@ class Enclosure(HighPrecision):
         return enclose(base) ** self
 
     def exp(self) -> "Enclosure":
+        """The exponential, enclosed."""
         if self.exact == 0:
             return ONE
         if any(_magnitude(end) > MOST_EXPONENT_BITS for end in self._ends):
@@ -228,7 +272,18 @@ class Enclosure(HighPrecision):
         return Enclosure(widened(libmp.mpi_exp, self._ends, BITS))
 
     def log(self, base: int | None = None) -> "Enclosure":
-        """The logarithm, natural by default. It is exact at the powers of a given base."""
+        """Take the logarithm of a positive number.
+
+        Parameters
+        ----------
+        base
+            By default e.
+
+        Returns
+        -------
+        Enclosure
+            It is exact at the powers of a given base.
+        """
         if libmp.mpf_sign(self._ends[0]) <= 0:
             raise ArithmeticError("the argument of a logarithm must be above 0")
         if self.exact == 1:
@@ -251,16 +306,38 @@ class Enclosure(HighPrecision):
         return Enclosure((low, high))
 
     def floor(self) -> "Enclosure":
+        """The floor, which is exact whenever both ends have the same one."""
         return -(-self).ceil()
 
     def text(self, digits: int = 12) -> str:
-        """The fraction where it is short, else the decimal."""
+        """Write the number as a fraction where that is short, and else as `decimal` does.
+
+        Parameters
+        ----------
+        digits
+            The significant digits of a decimal.
+
+        Returns
+        -------
+        str
+        """
         if self.exact is not None and len(short := fraction_text(self.exact)) <= max(digits, 12) + 7:
             return short
         return self.decimal(digits)
 
     def decimal(self, digits: int = 12) -> str:
-        """The number rounded to `digits` or, if those are not all known, both bounds."""
+        """Write the number as a decimal.
+
+        Parameters
+        ----------
+        digits
+            The significant digits.
+
+        Returns
+        -------
+        str
+            The rounded number or, if those digits are not all known, both bounds.
+        """
         low, high = (_decimal(end, digits) for end in self._ends)
         # The ends of a tight interval differ in their last digit only when the number is a tie.
         if low == high or self.exact is not None or len({_decimal(end, digits + 3) for end in self._ends}) == 1:
@@ -276,6 +353,7 @@ class Enclosure(HighPrecision):
         return self.text()
 
     def latex(self) -> str:
+        """The number in LaTeX, without dollar signs."""
         text = self.text()
         if self.exact is not None and text == fraction_text(self.exact):
             return r"\frac{{{}}}{{{}}}".format(*text.split("/")) if "/" in text else text

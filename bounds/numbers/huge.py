@@ -28,6 +28,17 @@ class Huge(Computed):
 
     @classmethod
     def of(cls, number: "Huge | Real") -> "Huge":
+        """Make one from the number itself.
+
+        Parameters
+        ----------
+        number
+            Any positive number.
+
+        Returns
+        -------
+        Huge
+        """
         if isinstance(number, Huge):
             return number
         plain = enclose(number)
@@ -42,6 +53,7 @@ class Huge(Computed):
 
     @property
     def exact(self) -> Fraction | None:
+        """The number as a fraction, or None if it is only enclosed."""
         return None if self._plain is None else self._plain.exact
 
     def __float__(self) -> float:
@@ -53,17 +65,21 @@ class Huge(Computed):
 
     @property
     def kind(self) -> str:
+        """Either `exact` or `enclosed`."""
         return "enclosed" if self._plain is None else self._plain.kind
 
     @property
     def log10(self) -> Enclosure:
+        """Its logarithm to the base 10."""
         return self.ln / LN10 if self._plain is None else self._plain.log(10)
 
     @property
     def log10_log10(self) -> Enclosure:
+        """The logarithm of `log10`, for a number above 1."""
         return self.log10.log(10)
 
     def reciprocal(self) -> "Huge":
+        """One over the number."""
         return Huge(-self.ln, None if self._plain is None else 1 / self._plain)
 
     def _as_enclosure(self) -> Enclosure | None:
@@ -103,6 +119,17 @@ class Huge(Computed):
         return [sign, ""], size.log(10).text(digits)
 
     def text(self, digits: int = 12) -> str:
+        """Write the number, as a tower such as `10^10^400` if it is long.
+
+        Parameters
+        ----------
+        digits
+            The significant digits of the number on top.
+
+        Returns
+        -------
+        str
+        """
         signs, top = self._tower(digits)
         return "".join(f"10^{sign}" for sign in signs) + top
 
@@ -110,6 +137,7 @@ class Huge(Computed):
         return self.text()
 
     def latex(self) -> str:
+        """The number in LaTeX, without dollar signs."""
         signs, top = self._tower(12)
         if not signs and (plain := self.plain) is not None:
             return plain.latex()

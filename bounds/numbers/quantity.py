@@ -77,6 +77,7 @@ class Exact(_Bounded):
 
     Examples
     --------
+    >>> from fractions import Fraction
     >>> alpha = Exact(Fraction(245, 248))
     >>> 1 - alpha == Fraction(3, 248), alpha <= 0.99, f"{alpha:.1%}"
     (True, True, '98.8%')
@@ -87,6 +88,7 @@ class Exact(_Bounded):
 
     @property
     def value(self) -> float:
+        """The nearest float."""
         return float(self.exact)
 
     @property
@@ -98,10 +100,22 @@ class Exact(_Bounded):
         return self.exact.denominator
 
     def interval(self, confidence: Number = 0.95) -> "Bracket":
-        """The floats on either side of the number, which hold at any confidence."""
+        """Give the floats on either side of the number.
+
+        Parameters
+        ----------
+        confidence
+            Ignored, since the bounds always hold. It is taken so that all quantities can be treated alike.
+
+        Returns
+        -------
+        Bracket
+            The pair `low`, `high`.
+        """
         return Enclosed.between(self.exact, self.exact).interval()
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {"kind": self.kind, "value": self.value, "exact": fraction_text(self.exact)}
 
     def __str__(self) -> str:
@@ -193,18 +207,42 @@ class Enclosed(_Bounded):
 
     @classmethod
     def between(cls, low: End, high: End) -> "Enclosed":
-        """Round two rational bounds outward."""
+        """Enclose a number that lies between two rationals.
+
+        Parameters
+        ----------
+        low, high
+            The bounds.
+
+        Returns
+        -------
+        Enclosed
+            With both rounded outward to floats.
+        """
         return cls(_float_below(low), -_float_below(-high) + 0.0)
 
     @property
     def value(self) -> float:
+        """The middle of the bounds."""
         return (self.low + self.high) / 2
 
     def interval(self, confidence: Number = 0.95) -> Bracket:
-        """The bounds, which hold at any confidence."""
+        """Give the bounds.
+
+        Parameters
+        ----------
+        confidence
+            Ignored, since the bounds always hold. It is taken so that all quantities can be treated alike.
+
+        Returns
+        -------
+        Bracket
+            The pair `low`, `high`.
+        """
         return Bracket(self.low, self.high)
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {"kind": self.kind, "value": self.value, "low": self.low, "high": self.high}
 
     def __str__(self) -> str:
@@ -269,7 +307,18 @@ class Sampled:
     kind: ClassVar[str] = "sampled"
 
     def margin(self, risk: float) -> float:
-        """How far the true mean may lie from `value` on one given side, except with the chance `risk`."""
+        """Say how far the true mean may lie from `value` on one given side.
+
+        Parameters
+        ----------
+        risk
+            The chance allowed that it lies further.
+
+        Returns
+        -------
+        float
+            The margin, which allows for events too rare to have been seen.
+        """
         return margin_of_error(self.se, self.blocks or self.samples, risk, self.jump)
 
     def interval(self, confidence: Number = 0.95) -> Bracket:
@@ -291,6 +340,7 @@ class Sampled:
         return Bracket(self.value - margin, self.value + margin)
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {"kind": self.kind, "value": self.value, "se": self.se, "samples": self.samples}
 
     def __str__(self) -> str:

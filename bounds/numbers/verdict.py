@@ -33,11 +33,34 @@ class Verdict(StrEnum):
 
     @classmethod
     def exactly(cls, truth: bool) -> "Verdict":
+        """Give the verdict on a statement that was decided exactly.
+
+        Parameters
+        ----------
+        truth
+            Whether it is true.
+
+        Returns
+        -------
+        Verdict
+            Proved or refuted.
+        """
         return cls.PROVED if truth else cls.REFUTED
 
     @classmethod
     def of_comparison(cls, compare: Callable[[], bool]) -> "Verdict":
-        """The verdict on a comparison of enclosures, which may overlap."""
+        """Give the verdict on a comparison of enclosures, which may overlap.
+
+        Parameters
+        ----------
+        compare
+            A function that makes the comparison.
+
+        Returns
+        -------
+        Verdict
+            Proved, refuted or, if it raises `UndecidedError`, undecided.
+        """
         try:
             return cls.exactly(compare())
         except UndecidedError:
@@ -45,6 +68,18 @@ class Verdict(StrEnum):
 
     @classmethod
     def from_samples(cls, *, surely_true: bool, surely_false: bool) -> "Verdict":
+        """Give the verdict on a statement that was tested on samples.
+
+        Parameters
+        ----------
+        surely_true, surely_false
+            Whether the samples show it, or its opposite, beyond their error.
+
+        Returns
+        -------
+        Verdict
+            Supported, refuted or undecided, but never proved.
+        """
         if surely_false:
             return cls.REFUTED
         return cls.SUPPORTED if surely_true else cls.UNDECIDED
@@ -52,9 +87,16 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class Finding:
-    """A statement under the paper's label, the verdict on it, and the numbers behind that verdict.
+    """A statement with the verdict on it. It is true only if that verdict holds, so `assert finding` checks it.
 
-    It is true only if its verdict holds, so `assert finding` checks it.
+    Attributes
+    ----------
+    id, statement
+        The paper's label, and what is claimed.
+    verdict
+        Proved, supported by samples, refuted or undecided.
+    evidence
+        The numbers behind the verdict, in words.
     """
 
     id: str
@@ -66,4 +108,5 @@ class Finding:
         return self.verdict.holds
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {"id": self.id, "verdict": self.verdict.value, "statement": self.statement, "evidence": self.evidence}

@@ -40,9 +40,7 @@ class Components(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Vertices are numbered from 0, in the order of their names. Edge j joins `ends[j, 0]` < `ends[j, 1]`.
-
-    Marks hang on `identifiers`, which depend on a vertex's name alone, so they stay put when the graph changes.
+    """An undirected graph with positive weights. Vertices are numbered from 0, in the order of their names.
 
     Attributes
     ----------
@@ -50,10 +48,16 @@ class Graph:
         What messages call the graph.
     names
         The name of each vertex.
+    identifiers
+        A number for each vertex that depends on its name alone. Marks hang on these, so they stay put when the graph
+        changes.
     ends, weights
-        The two vertices and the weight of each edge.
+        Edge j joins `ends[j, 0]` < `ends[j, 1]`, and has the weight `weights[j]`.
     read_as
         How a file or frame was read, or None.
+    start, neighbour, slot_edge
+        Compressed rows: vertex v has the slots from `start[v]` up to `start[v + 1]`, each with a neighbour and the
+        number of the edge to it.
     """
 
     name: str
@@ -77,18 +81,22 @@ class Graph:
 
     @property
     def vertices(self) -> int:
+        """How many vertices there are."""
         return len(self.identifiers)
 
     @property
     def edges(self) -> int:
+        """How many edges there are."""
         return len(self.ends)
 
     @cached_property
     def degrees(self) -> Ints:
+        """The degree of each vertex."""
         return np.diff(self.start)
 
     @property
     def max_degree(self) -> int:
+        """Δ, the largest degree."""
         return int(self.degrees.max(initial=0))
 
     @cached_property
@@ -107,6 +115,18 @@ class Graph:
         return np.bincount(self.components.leader)[self.components.leader]
 
     def neighbours(self, vertex: int) -> tuple[int, ...]:
+        """List the neighbours of a vertex.
+
+        Parameters
+        ----------
+        vertex
+            Its number.
+
+        Returns
+        -------
+        tuple of int
+            Their numbers, in ascending order.
+        """
         return tuple(self.neighbour[self.start[vertex] : self.start[vertex + 1]].tolist())
 
     def read_vertex(self, vertex: object, place: str) -> int:
@@ -119,7 +139,17 @@ class Graph:
         return "–".join(quoted(self.names[end]) for end in self.ends[edge])
 
     def with_weights(self, weights: Iterable[float]) -> "Graph":
-        """The same graph with other weights, given in the order of `ends`."""
+        """Make the same graph with other weights.
+
+        Parameters
+        ----------
+        weights
+            A positive number for each edge, in the order of `ends`.
+
+        Returns
+        -------
+        Graph
+        """
         given = np.array(list(weights))
         if np.iscomplexobj(given) and given.imag.any():
             raise InputError("weights: some have an imaginary part; give a positive real number for each edge")

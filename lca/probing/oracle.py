@@ -19,7 +19,17 @@ class ProbeError(InputError):
 
 
 class Probe(NamedTuple):
-    """What probing a vertex reveals. `weights` follow `neighbours`; use `identifier` in the key of a mark."""
+    """What probing a vertex reveals.
+
+    Attributes
+    ----------
+    neighbours, weights
+        The numbers of its neighbours, and the weight of the edge to each.
+    name
+        Its name in the graph.
+    identifier
+        A number that depends on its name alone. Use it in the key of a mark.
+    """
 
     neighbours: tuple[int, ...]
     weights: tuple[float, ...]
@@ -68,7 +78,19 @@ Rule = Callable[["Oracle", int], Any]
 
 @dataclass(frozen=True, eq=False)
 class Execution:
-    """One query. `reads` is Read(root); `probed` is the part that the rule probed itself, not through `asked`."""
+    """One query of a local rule.
+
+    Attributes
+    ----------
+    graph, root, answer
+        The graph, the vertex that was asked about, and what the rule returned.
+    reads
+        Read(root), every vertex that was read.
+    probed
+        Those that the rule probed itself, and not through another rule.
+    asked
+        The pairs (rule, vertex) that it asked.
+    """
 
     graph: Graph = field(repr=False)
     root: int
@@ -79,7 +101,15 @@ class Execution:
 
 
 class Oracle:
-    """One execution's view of the graph. The root is probed already, and `cache` is this execution's own."""
+    """One query's view of the graph, which a rule is given as `rule(oracle, root)`. The root is probed already.
+
+    `query` and the profilers make it. A step outside the probe model raises `ProbeError`.
+
+    Attributes
+    ----------
+    cache
+        A dict for the rule's own use, which lasts for this query only.
+    """
 
     def __init__(self, graph: Graph, dictionary: Dictionary, root: int, layer: int = 0) -> None:
         self.cache: dict[Any, Any] = {}
@@ -91,7 +121,18 @@ class Oracle:
         self.probe(root)
 
     def probe(self, vertex: int) -> Probe:
-        """Read a vertex, which must be the root or a neighbour of one that was read."""
+        """Read a vertex.
+
+        Parameters
+        ----------
+        vertex
+            The root, or a neighbour of a vertex that was read.
+
+        Returns
+        -------
+        Probe
+            Its neighbours, and the weights of its edges.
+        """
         if vertex not in self.__probes:
             self.__require_revealed(vertex, "probed")
             graph, vertex = self.__graph, int(vertex)
@@ -104,19 +145,69 @@ class Oracle:
         return self.__probes[vertex]
 
     def mark(self, owner: int, *key: int | str) -> float:
-        """The number in [0, 1) that a probed vertex stores under a key."""
+        """Read a random number that is stored at a vertex. Every query sees the same one.
+
+        Parameters
+        ----------
+        owner
+            A vertex that was read.
+        *key
+            Whole numbers and strings that tell its marks apart.
+
+        Returns
+        -------
+        float
+            Uniform on [0, 1).
+        """
         return self.__dictionary.mark(*self.__place(owner, key))
 
     def rank(self, owner: int, *key: int | str) -> Rank:
-        """A random priority. Rules that use only ranks and rolls can be profiled exactly."""
+        """Read a random priority. Rules that use only ranks and rolls can be profiled exactly.
+
+        Parameters
+        ----------
+        owner, *key
+            As for `mark`.
+
+        Returns
+        -------
+        Rank
+            It can only be compared with other ranks.
+        """
         return Rank(self.__dictionary.rank(*self.__place(owner, key)), owner)
 
     def roll(self, owner: int, sides: int, *key: int | str) -> int:
-        """A die, uniform on 0, …, sides − 1."""
+        """Read the roll of a die that is stored at a vertex.
+
+        Parameters
+        ----------
+        owner, *key
+            As for `mark`.
+        sides
+            How many sides the die has.
+
+        Returns
+        -------
+        int
+            Uniform on 0, …, sides − 1.
+        """
         return self.__dictionary.roll(*self.__place(owner, ("roll", *key)), read_whole(sides, "sides"))
 
     def ask(self, rule: Rule, root: int) -> Any:
-        """Another rule's answer at a revealed vertex, from an independent dictionary. Its reads count as ours."""
+        """Run another rule, whose marks are independent of this one's. What it reads counts as read by this query.
+
+        Parameters
+        ----------
+        rule
+            A function `rule(oracle, root)`.
+        root
+            A vertex that could be probed now.
+
+        Returns
+        -------
+        object
+            That rule's answer there.
+        """
         if (rule, root) not in self.__answers:
             self.__require_revealed(root, "asked a rule at")
             inner = Oracle(self.__graph, self.__dictionary, int(root), self.__layer + 1)
@@ -178,6 +269,14 @@ def query(graph: GraphSource, rule: Rule, root: int, *, seed: int = 0) -> Execut
     -------
     Execution
         The answer, and the vertices that were read.
+
+    Examples
+    --------
+    >>> def degree(oracle, root):
+    ...     return len(oracle.probe(root).neighbours)
+    >>> run = query("cycle:n=5", degree, root=3)
+    >>> run.answer, run.reads
+    (2, frozenset({3}))
     """
     graph = load_graph(graph, seed=seed)
     return execute(graph, rule, graph.read_vertex(root, "root"), Hashed(seed))

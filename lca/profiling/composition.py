@@ -36,10 +36,20 @@ class ReadCounts:
 
 @dataclass(frozen=True, eq=False)
 class Composition:
-    """`inner` is (P⁺, P⁻), `direct` counts the outer rule's own probes, and `composed` all that it reads.
+    """What a rule reads when it asks another, on sampled dictionaries (lem:prelim-compose).
 
-    B⁺ is `asks_out`. B⁻ is `asks_in`: the most asks at one vertex under any inner dictionary that was tried, on
-    average over a few outer ones.
+    Attributes
+    ----------
+    graph
+        The graph that was queried.
+    inner, direct, composed
+        The profiles of the inner rule (P⁺, P⁻), of the outer rule's own probes, and of all that it reads.
+    asks_out
+        B⁺, the most asks that one query made.
+    asks_in
+        B⁻, the most asks at one vertex under any inner dictionary that was tried, on average over a few outer ones.
+    finding
+        The verdict on the lemma's bound.
     """
 
     graph: Graph
@@ -51,6 +61,7 @@ class Composition:
     finding: Finding
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         parts = {name: getattr(self, name).to_json() for name in ("inner", "direct", "composed")}
         asks = {"asks_out": self.asks_out, "asks_in": self.asks_in}
         return {**parts, **asks, "read_as": self.graph.read_as, "claims": [self.finding.to_json()]}
@@ -91,6 +102,16 @@ def profile_composition(
     -------
     Composition
         The profile of each part, and a verdict.
+
+    Examples
+    --------
+    >>> from lca import mis_rule
+    >>> inner = mis_rule()
+    >>> def outer(oracle, root):
+    ...     return [oracle.ask(inner, each) for each in oracle.probe(root).neighbours]
+    >>> found = profile_composition("cycle:n=6", outer, inner, trials=4)
+    >>> found.asks_out, found.finding.verdict.value
+    (2, 'supported')
     """
     graph, seed = load_graph(graph, seed=seed), read_whole(seed, "seed", least=0)
     cost = OUTER_TRIALS * cost_of_a_trial(graph, outer, seed)

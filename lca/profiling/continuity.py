@@ -23,7 +23,17 @@ REPLAY_OVERHEAD = 50_000
 
 @dataclass(frozen=True, eq=False)
 class MarginalCurve:
-    """Pr[edge ∈ Ψ] at each of `weights`. All points share their dictionaries, as in the proof."""
+    """The sampled chance that an edge is matched, as its weight moves. All points share their dictionaries.
+
+    Attributes
+    ----------
+    graph, edge
+        The graph, and the edge's two vertex numbers.
+    weights
+        The weights that it was given.
+    perturbed, unperturbed
+        The chance at each weight, with the rule's perturbation and without.
+    """
 
     graph: Graph
     edge: tuple[int, int]
@@ -32,6 +42,7 @@ class MarginalCurve:
     unperturbed: Table
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         points = enumerate(self.weights.tolist())
         return {
             "edge": [str(self.graph.names[end]) for end in self.edge],
@@ -79,6 +90,13 @@ def marginal_curve(
     -------
     MarginalCurve
         The sampled chances, with and without the perturbation.
+
+    Examples
+    --------
+    >>> from lca import graph_from_edges, matching_parameters
+    >>> path = graph_from_edges([(0, 1, 0.5), (1, 2, 0.5)])
+    >>> marginal_curve(path, (0, 1), [0.25, 1], matching_parameters(2, gamma="1/4"), trials=20).perturbed.mean.tolist()
+    [0.0, 1.0]
     """
     graph, seed, points = (
         load_graph(graph, seed=seed),

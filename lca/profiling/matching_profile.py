@@ -32,9 +32,20 @@ RATIO_CLAIM = "E w(M) ≥ (1 − η) OPT"
 
 @dataclass(frozen=True, eq=False)
 class MatchingProfile:
-    """The output X_u in `queries` says that u is free. `ratio` is `weight` over `optimum`, or over its upper end.
+    """How good and how local the matching rule is on one graph, over sampled dictionaries.
 
-    `stages` is the mean number of stages that had candidates, and `dropped` the gain that truncation cost.
+    Attributes
+    ----------
+    queries
+        What its queries read. Their output X_u says that u is free.
+    parameters
+        The rule's settings.
+    weight, optimum
+        The mean weight of its matching, and the best weight, exact or enclosed.
+    ratio
+        `weight` over `optimum`, or over its upper end.
+    stages, dropped
+        The mean number of stages that had candidates, and the mean gain that the budget cost.
     """
 
     queries: QueryProfile
@@ -47,6 +58,7 @@ class MatchingProfile:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
+        """The verdicts on the paper's bounds."""
         return (*self._claims(), *self.queries.findings)
 
     @property
@@ -74,6 +86,7 @@ class MatchingProfile:
         yield Finding("thm:prelim-matching(i)", "R⁺, R⁻ ≤ the proof's bound for these stages", verdict, evidence)
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {
             **{name: getattr(self, name).to_json() for name in ("ratio", "weight", "optimum", "stages", "dropped")},
             **self.queries.to_json(),

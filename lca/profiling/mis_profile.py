@@ -32,9 +32,22 @@ LOSS_CLAIM = "thm:prelim-mis(ii)"
 
 @dataclass(frozen=True, eq=False)
 class MisProfile:
-    """As shares of the vertices: `density` is E|I_ζ|, `lost` is E|I − I_ζ|, and `truncated` the queries that abort.
+    """How large and how local the random-greedy independent set is on one graph. Each mean is exact or sampled.
 
-    `calls_mean` is the recursive calls that a query makes, itself not counted. `budget` does count it.
+    Attributes
+    ----------
+    queries
+        What its queries read.
+    zeta, budget
+        The share ζ of the set that may be lost, and the most calls of one query, its own included. Either may be None.
+    density, lost
+        The mean shares of the vertices that are in the set I_ζ, and that the budget kept out of it.
+    truncated
+        The mean share of the queries that run out of budget.
+    calls_mean
+        The mean recursive calls of a query, itself not counted.
+    claims
+        The verdicts on thm:prelim-mis.
     """
 
     queries: QueryProfile
@@ -48,6 +61,7 @@ class MisProfile:
 
     @property
     def findings(self) -> tuple[Finding, ...]:
+        """The `claims`, and the verdicts on `queries`."""
         return self.claims + self.queries.findings
 
     @property
@@ -58,6 +72,7 @@ class MisProfile:
         return all(each.verdict is not Verdict.REFUTED for each in promised)
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         zeta = None if self.zeta is None else fraction_text(self.zeta)
         return {
             **{name: getattr(self, name).to_json() for name in ("density", "truncated", "lost", "calls_mean")},

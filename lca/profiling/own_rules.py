@@ -117,6 +117,14 @@ def profile_rule(
     -------
     QueryProfile
         What its queries read, and the verdicts on the paper's bounds.
+
+    Examples
+    --------
+    >>> def heads(oracle, root):
+    ...     return oracle.roll(root, 2) == 1
+    >>> profile = profile_rule("cycle:n=4", heads)
+    >>> profile.exact, profile.out_max, profile.output.exact
+    (True, 1, Fraction(1, 2))
     """
     graph, seed = load_graph(graph, seed=seed), read_whole(seed, "seed", least=0)
     watched, cost = choose_watched(graph, watch), cost_of_a_trial(graph, rule, seed)

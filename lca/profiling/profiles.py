@@ -46,12 +46,37 @@ class QueryRun(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class QueryProfile:
-    """What the queries of one rule read on one graph, over `trials` dictionaries: all of them if `exact`.
+    """What the queries of one rule read on one graph. A dictionary is one draw of all the random marks.
 
-    `out_distribution[s]` is the share of queries that read s vertices, and `in_queries[w]` is how many read w.
     `in_worst`, `overlap_worst` and `variance_ratio` are chosen on pilot trials and measured on the others, so unless
-    `exact` they err low. `overlap` (δ) and `covariance` are indexed by place in `watched`; `overlap_sums[i]` is
-    Σ δ(watched[i], u′) over all other vertices. `variance_ratio` is over coefficients on the watched vertices.
+    `exact` they err low.
+
+    Attributes
+    ----------
+    graph
+        The graph, which is queried at every vertex.
+    exact, trials
+        Whether all dictionaries were listed, and how many were listed or sampled.
+    output, saturated
+        The shares of the queries whose output X_u is true, and that read their whole component.
+    out_max
+        R⁺, the most vertices that one query read in these trials.
+    in_mean
+        How many queries read a vertex, on average over the vertices.
+    in_worst, worst_vertex
+        R⁻, that mean at the most read vertex, and its number.
+    overlap_worst
+        The largest of `overlap_sums`.
+    variance_ratio
+        The largest Var(Σ a X)/Σ a², over coefficients a on the watched vertices.
+    out_distribution, in_queries
+        At s, the share of queries that read s vertices; and at w, how many queries read w.
+    watched
+        The vertices whose pairs are followed. The next three tables are indexed by place in it.
+    overlap, covariance
+        For each pair, the chance δ that their queries read a common vertex, and the covariance of their outputs.
+    overlap_sums
+        For each, the sum of δ over all other vertices of the graph.
     """
 
     graph: Graph
@@ -110,6 +135,7 @@ class QueryProfile:
         return Finding(*claim, verdict, f"|Cov| − δ is at most {room:.4f} for every pair{scope}, at {CONFIDENCE}")
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         quantities = ("output", "saturated", "in_mean", "in_worst", "overlap_worst", "variance_ratio")
         sizes = np.flatnonzero(self.out_distribution.mean).tolist()
         graph = self.graph

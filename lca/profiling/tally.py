@@ -27,9 +27,18 @@ Measures = Mapping[str, ArrayLike]
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """An array of quantities: `table[i]` or `table[i, j]` is one. `exact` holds fractions, or is None if sampled.
+    """An array of quantities: `table[i]` or `table[i, j]` is one, exact or sampled.
 
-    `jump` is what one rare event, such as one more read or one lost edge, changes in a trial.
+    Attributes
+    ----------
+    mean, se
+        The values as floats, and their standard errors.
+    samples
+        How many trials or outcomes they come from.
+    exact
+        The values as fractions, or None if they are sampled.
+    jump
+        What one rare event, such as one more read or one lost edge, changes in a trial.
     """
 
     mean: Floats
@@ -61,6 +70,7 @@ class Table:
         return Table(self.mean[:count], self.se[:count], self.samples, exact, self.jump)
 
     def largest(self) -> int:
+        """The index of the largest value, in a table of one dimension."""
         return int(np.argmax(self.mean if self.exact is None else self.exact))
 
 

@@ -36,6 +36,11 @@ def mis_budget(zeta: Number, max_degree: int) -> int:
     -------
     int
         ⌊C_mis Δ²/ζ⌋.
+
+    Examples
+    --------
+    >>> mis_budget("1/10", max_degree=3)
+    270
     """
     value = read_number(zeta, "zeta")
     if not 0 < value < 1:
@@ -82,6 +87,12 @@ def mis_rule(budget: int | None = None) -> Rule:
     -------
     Rule
         It answers whether a vertex is in the set, and no if the budget runs out.
+
+    Examples
+    --------
+    >>> from lca import query
+    >>> sum(query("cycle:n=5", mis_rule(), root).answer for root in range(5))
+    2
     """
     most = read_budget(budget)
 
@@ -108,7 +119,17 @@ def _drive(recursion: Generator[int, Iterable[int], bool], earlier: Callable[[in
 
 @dataclass(frozen=True, eq=False)
 class IndependentSet:
-    """By vertex: `greedy` is I, `selected` is I_ζ, and `calls` counts the exact recursion, the root's call included."""
+    """The random-greedy maximal independent set (MIS) of a graph. Each array has an entry for each vertex.
+
+    Attributes
+    ----------
+    greedy
+        Whether it is in the greedy set I.
+    selected
+        Whether it is in I_ζ, the part of I whose queries keep to the budget.
+    calls
+        The calls that its query would make with no budget, its own included.
+    """
 
     greedy: Flags
     selected: Flags
@@ -133,6 +154,11 @@ def greedy_mis(
     -------
     IndependentSet
         The set, and the calls of each query.
+
+    Examples
+    --------
+    >>> greedy_mis("cycle:n=5", order=[0, 1, 2, 3, 4]).selected.tolist()
+    [True, False, True, False, False]
     """
     graph = load_graph(graph, seed=seed)
     if order is None:

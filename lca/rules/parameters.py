@@ -40,9 +40,24 @@ class Schedule(NamedTuple):
 
 @dataclass(frozen=True)
 class MatchingParameters:
-    """Weights lie in [`gamma`, 1], and degrees are at most `max_degree`. A `budget` of None is never reached.
+    """The settings of the local matching rule. `matching_parameters` makes them.
 
-    `departures` lists why the guarantee E w(M) ≥ (1 − η) OPT does not apply, and is empty if it does.
+    Attributes
+    ----------
+    eta
+        The accuracy η that was asked for, or None.
+    gamma, max_degree
+        The graphs that it takes: weights lie in [γ, 1], and degrees are at most Δ.
+    alpha
+        The base rule's accuracy α.
+    perturbation
+        The width ϖ of the perturbation of the weights.
+    k0, sweeps
+        The most unmatched edges in an augmentation, and the passes over the gain buckets.
+    budget
+        The most calls of one MIS query. None is a budget that is never reached.
+    departures
+        Why the guarantee E w(M) ≥ (1 − η) OPT does not apply. It is empty if it does.
     """
 
     eta: Fraction | None
@@ -57,6 +72,7 @@ class MatchingParameters:
 
     @property
     def guaranteed(self) -> bool:
+        """Whether the paper promises 1 − η of the best weight at these settings."""
         return not self.departures
 
     @property
@@ -71,6 +87,7 @@ class MatchingParameters:
 
     @property
     def stages(self) -> int:
+        """How many stages there are, one for each bucket in each sweep."""
         return self.sweeps * self.buckets
 
     @cached_property
@@ -87,6 +104,7 @@ class MatchingParameters:
         return self.stages * (ball + calls + math.log10(1 + 10**-calls))
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         fractions = {"eta": self.eta, "gamma": self.gamma, "alpha": self.alpha, "perturbation": self.perturbation}
         return {
             **{name: None if value is None else fraction_text(value) for name, value in fractions.items()},
@@ -175,6 +193,11 @@ def matching_parameters(
     -------
     MatchingParameters
         Its `guaranteed` says whether the paper's ratio is promised.
+
+    Examples
+    --------
+    >>> matching_parameters(3, eta="1/5").guaranteed, matching_parameters(3, eta="1/5", k0=2).guaranteed
+    (True, False)
     """
     eta = None if eta is None else read_eta(eta)
     return derive_parameters(max_degree, eta, gamma, k0, sweeps, budget, alpha, perturbation)

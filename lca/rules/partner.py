@@ -20,7 +20,17 @@ MAX_STEPS = 10**7
 
 
 class Augmentation(NamedTuple):
-    """An alternating path from its lesser end, or a cycle from its least vertex along that vertex's matched edge."""
+    """An alternating path or cycle. Swapping its matched and unmatched edges gives another matching.
+
+    Attributes
+    ----------
+    vertices
+        A path from its lesser end, or a cycle from its least vertex along that vertex's matched edge.
+    closed
+        Whether it is a cycle.
+    gain
+        The weight that the swap adds. It may be negative.
+    """
 
     vertices: tuple[int, ...]
     closed: bool
@@ -200,6 +210,13 @@ def matching_rule(parameters: MatchingParameters) -> Rule:
     -------
     Rule
         It answers a vertex's partner, or None if the vertex is free.
+
+    Examples
+    --------
+    >>> from lca import graph_from_edges, matching_parameters, query
+    >>> path = graph_from_edges([(0, 1), (1, 2), (2, 3)])
+    >>> query(path, matching_rule(matching_parameters(max_degree=2)), root=2).answer
+    3
     """
     if parameters.stages > MAX_STEPS // 100:
         raise TooLargeError(

@@ -27,7 +27,18 @@ ESTIMATING_WALKS = 400
 
 
 class Stage(NamedTuple):
-    """A stage that had candidates. `gained` is G_j and `dropped` is D_j, in perturbed weights. Sweeps count from 1."""
+    """A stage of the local matching rule that had candidates.
+
+    Attributes
+    ----------
+    sweep, bucket
+        The pass, counted from 1, and the bucket j of gains that this stage took.
+    candidates
+        How many augmentations had their gain in that bucket.
+    gained, dropped
+        G_j, the gain of those that were applied, and D_j, that of those lost to the budget. Both are in perturbed
+        weights.
+    """
 
     sweep: int
     bucket: int
@@ -38,7 +49,17 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class LocalMatching:
-    """`mate` is each vertex's partner, or −1. `weight` is in the graph's own weights, without the perturbation."""
+    """The matching that the local rule gives on a whole graph, under one seed.
+
+    Attributes
+    ----------
+    graph, parameters
+        The graph, and the rule's settings.
+    mate
+        Each vertex's partner, or −1.
+    stages
+        The stages that had candidates.
+    """
 
     graph: Graph
     parameters: MatchingParameters = field(repr=False)
@@ -52,6 +73,7 @@ class LocalMatching:
 
     @property
     def weight(self) -> float:
+        """The total weight, in the graph's own weights, without the perturbation."""
         return float(self.graph.weights[self.edges].sum())
 
 
@@ -169,6 +191,13 @@ def local_matching(graph: GraphSource, parameters: MatchingParameters, *, seed: 
     -------
     LocalMatching
         Each vertex's partner, and the stages that led there.
+
+    Examples
+    --------
+    >>> from lca import graph_from_edges, matching_parameters
+    >>> path = graph_from_edges([(0, 1), (1, 2), (2, 3)])
+    >>> local_matching(path, matching_parameters(max_degree=2)).mate.tolist()
+    [1, 0, 3, 2]
     """
     graph, dictionary = load_graph(graph, seed=seed), dictionary_key(seed)
     require_domain(graph, parameters)
@@ -192,6 +221,13 @@ def augmentations(graph: GraphSource, matching: Iterable[tuple[int, int]], k0: i
     -------
     iterator of Augmentation
         The alternating paths and cycles.
+
+    Examples
+    --------
+    >>> from lca import graph_from_edges
+    >>> path = graph_from_edges([(0, 1), (1, 2), (2, 3)])
+    >>> [each for each in augmentations(path, [(1, 2)], k0=2) if each.gain > 0]
+    [Augmentation(vertices=(0, 1, 2, 3), closed=False, gain=1.0)]
     """
     graph, k0, pairs = load_graph(graph), read_whole(k0, "k0"), list(matching)
     mate = {graph.read_vertex(one, "matching"): int(other) for pair in pairs for one, other in (pair, pair[::-1])}

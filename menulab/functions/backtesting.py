@@ -175,6 +175,7 @@ def backtest(
     Two requests that pick Ann or Bob at random collide half of the time, which loses a quarter of the matches.
 
     >>> import pathlib, tempfile
+    >>> from menulab import Policy
     >>> rows = [f"{day},{each}{day},{name}\\n" for day in range(50) for each in "ab" for name in ("ann", "bob")]
     >>> with tempfile.TemporaryDirectory() as folder:
     ...     _ = (path := pathlib.Path(folder, "log.csv")).write_text("batch,request,resource\\n" + "".join(rows))

@@ -56,11 +56,23 @@ class Certification(CertifiedRun):
     """
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the certificate file."""
+        """Write the certificate file, which `check` reads.
+
+        Parameters
+        ----------
+        path
+            The file. It is compressed if its name ends in `.gz`.
+        """
         write_certificate(self.lp, path, self.ratio)
 
     def write_report(self, path: str | os.PathLike[str]) -> None:
-        """Write the account and its pictures as one HTML page that needs no network."""
+        """Write the account and its pictures as one HTML page that needs no network.
+
+        Parameters
+        ----------
+        path
+            The file.
+        """
         from menulab.display.report import report_page
 
         write_atomically(Path(path), report_page(self))
@@ -204,6 +216,13 @@ def check(path: str | os.PathLike[str], *, seed: int | None = None, progress: Pr
     ------
     InputError
         If there is no verdict: the file is missing, is not JSON, or asks for too much work.
+
+    Examples
+    --------
+    >>> from menulab import certify
+    >>> run = certify("toy", 2, eta="1/4", tau="1/4", out="toy.cert.json", progress=False)
+    >>> check("toy.cert.json", progress=False).ratio == run.ratio.bound
+    True
     """
     with reporting(progress, "reading the certificate") as bar:
         return certificate.check(path, seed=seed, progress=bar)

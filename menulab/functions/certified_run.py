@@ -38,14 +38,17 @@ class CertifiedRun:
 
     @property
     def instance(self) -> Instance:
+        """The instance that was certified."""
         return self.menus.instance
 
     @property
     def witness(self) -> Witness:
+        """The witness, a random matching of the crucial edges."""
         return self.plan.witness
 
     @property
     def enumerated(self) -> bool:
+        """Whether Y was built and checked on every outcome, and not on samples."""
         return self.lp.realizations.samples is None
 
     @property
@@ -59,6 +62,7 @@ class CertifiedRun:
         return self.lp.passed and self.verdict.valid
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         account = self.account
         quantities = ("benchmark", "crucial", "intermediate", "light", "certificate", "retained", "full")
         return {

@@ -103,6 +103,12 @@ def profile_matching(
     -------
     MatchingProfile
         Its ratio to the optimum, what its queries read, and the verdicts on the paper's bounds.
+
+    Examples
+    --------
+    >>> profile = profile_matching("cycle:n=4", trials=20, progress=False)
+    >>> profile.ratio.value, profile.queries.out_max
+    (1.0, 4)
     """
     seed = read_whole(seed, "seed", least=0)
     with reporting(progress, READING) as report:
@@ -143,6 +149,13 @@ def profile_rule(
     -------
     QueryProfile
         What its queries read, and the verdicts on the paper's bounds.
+
+    Examples
+    --------
+    >>> def heads(oracle, root):
+    ...     return oracle.roll(root, 2) == 1
+    >>> profile_rule("cycle:n=4", heads, progress=False).out_max
+    1
     """
     with reporting(progress, READING) as report:
         return own_rules.profile_rule(

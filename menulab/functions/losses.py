@@ -160,6 +160,7 @@ def loss(
 
     Examples
     --------
+    >>> from fractions import Fraction
     >>> loss("toy", 2, rule="uniform", exact=True, progress=False).rows[0].loss == Fraction(259, 6696)
     True
     """
@@ -335,6 +336,13 @@ def menus(
     -------
     MenuExport
         The chance that each menu has each resource, and a way to draw menus.
+
+    Examples
+    --------
+    A row has the arrival, its state, a resource, the marginal z, and the chance that the menu keeps the resource.
+
+    >>> menus("toy", 2, progress=False).rows[0]
+    ('a', 'here', 'v0', Fraction(43, 50), Fraction(1, 1))
     """
     k = read_rule(rule, k)
     require_outputs(source, out)

@@ -107,6 +107,12 @@ def search(
     -------
     SearchResult
         The three worst instances found, with exact scores.
+
+    Examples
+    --------
+    >>> found = search(2, family="mh:h=1..2,m=3..4", progress=False)
+    >>> found.exhaustive, found.worst.instance.name
+    (True, 'mh:h=1,m=4')
     """
     with reporting(progress, "preparing the search") as report:
         objective = read_objective(k, rule, gap, effort)

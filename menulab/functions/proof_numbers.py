@@ -211,6 +211,11 @@ def hub(
     -------
     HubReport
         E ν(G), the losses, and the bounds on them, each exact or enclosed.
+
+    Examples
+    --------
+    >>> hub(6, 2, "1/3", k=2, progress=False).best_loss
+    164/2027
     """
     if free is None:
         raise InputError("free: the chance that a column is free is missing; give it, such as --free 1/3")

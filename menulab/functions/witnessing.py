@@ -22,9 +22,17 @@ from witness.matchers.matcher import Matcher, read_matcher
 
 @dataclass(frozen=True, eq=False)
 class WitnessReport:
-    """A witness, and its cross-check by QP where the instance is small enough for one.
+    """The result of `find_witness`. It is true only if it `passed`.
 
-    `locality` is measured under the matcher `local` only.
+    Attributes
+    ----------
+    witness
+        The prices, and the verdicts on them.
+    qp
+        Its cross-check by a quadratic programme. None unless the benchmark is exact, the witness is not empty, and that
+        programme could be solved.
+    locality
+        What its queries read, under the matcher `local` only.
     """
 
     witness: Witness
@@ -45,6 +53,7 @@ class WitnessReport:
         return self.passed
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         witness, qp = self.witness, self.qp
         instance = witness.capping.bands.marginals.instance
         return {

@@ -84,7 +84,20 @@ class PlottedLosses(Protocol):
 
 
 def loss_curve(result: PlottedLosses, ax: Axes | None = None) -> Axes:
-    """The loss against k, with RANKING, the target, and on a hub instance the band in which the best rule lies."""
+    """Draw the loss against k, with a curve for each rule.
+
+    Parameters
+    ----------
+    result
+        From `loss`. Its target and online RANKING are drawn if it has them, and on a hub instance so is the band in
+        which the best rule lies.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 7.2)
     bounds = sorted(
         {
@@ -129,7 +142,19 @@ def _loss_axis(ax: Axes, losses: Sequence[float]) -> None:
 
 
 def sweep_curves(result: "Sweep", ax: Axes | None = None) -> Axes:
-    """The loss against k, with a curve for each of the first twelve combinations of the other settings."""
+    """Draw the loss against k, with a curve for each of the first twelve combinations of the other settings.
+
+    Parameters
+    ----------
+    result
+        From `sweep`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 8)
     curves: dict[tuple[str, ...], list[tuple[float, Quantity]]] = {}
     names = [name for name in result.varying if name != "k"] or ["rule"]
@@ -165,7 +190,19 @@ def _families(ax: Axes, cells: Sequence[Cell], families: Sequence[str], times_k:
 
 
 def rate_figure(result: PaperCells, ax: Axes | None = None) -> Axes:
-    """fig:rate: k × loss of VarOpt on the hub families."""
+    """Draw k × loss of VarOpt against k on the hub families (fig:rate).
+
+    Parameters
+    ----------
+    result
+        From `reproduce`, with the part `figures`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 7.6, 4.4)
     _families(ax, result.figures, published.RATE_FAMILIES[1:], times_k=True)
     if result.one_hub:
@@ -186,7 +223,19 @@ def rate_figure(result: PaperCells, ax: Axes | None = None) -> Axes:
 
 
 def growth_figure(result: PaperCells, ax: Axes | None = None) -> Axes:
-    """fig:rate-appendix: the loss of VarOpt outside the hub class. Losses below two errors are left out."""
+    """Draw the loss of VarOpt against k on the growing families, beside two with hubs (fig:rate-appendix).
+
+    Parameters
+    ----------
+    result
+        From `reproduce`, with the part `figures`. Losses below two standard errors are left out.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 7.6, 4.4)
     _families(ax, result.figures, ("NCH", "MH_4", *published.GROWING_FAMILIES), times_k=False)
     ax.set_yscale("symlog", linthresh=1e-6)
@@ -198,7 +247,19 @@ def growth_figure(result: PaperCells, ax: Axes | None = None) -> Axes:
 
 
 def hub_series(result: PaperCells, ax: Axes | None = None) -> Axes:
-    """k × loss of VarOpt at k = 8, against the number of hubs."""
+    """Draw k × loss of VarOpt at k = 8 against the number of hubs, beside the published values.
+
+    Parameters
+    ----------
+    result
+        From `reproduce`, with the part `hubs`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 7.2)
     for index, benchmark in enumerate(_BENCHMARKS[:2]):
         cells = [cell for cell in result.hubs if cell.benchmark == benchmark]
@@ -240,13 +301,37 @@ def _dot_rows(ax: Axes, cells: Sequence[Cell], name: Callable[[Cell], str], titl
 
 
 def table_agreement(result: PaperCells, ax: Axes | None = None) -> Axes:
-    """Each cell of tab:rules beside its published value."""
+    """Draw each cell of the paper's table of rules (tab:rules) beside its published value.
+
+    Parameters
+    ----------
+    result
+        From `reproduce`, with the part `table`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 7.6, 1.2 + 0.085 * len(result.cells))
     return _dot_rows(ax, result.cells, lambda cell: f"{cell.family}, k = {cell.k}, {cell.rule}", "The table of rules")
 
 
 def selectors(result: PaperCells, ax: Axes | None = None) -> Axes:
-    """The loss of VarOpt under each benchmark."""
+    """Draw the loss of VarOpt under each benchmark.
+
+    Parameters
+    ----------
+    result
+        From `reproduce`, with the part `selector`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 7.6, 1.2 + 0.1 * len(result.selector))
     return _dot_rows(ax, result.selector, lambda cell: f"{cell.family}, k = {cell.k}", "VarOpt under each benchmark")
 

@@ -50,7 +50,19 @@ def _lay_out(drawn: nx.Graph) -> dict[int, Floats]:
 
 
 def read_set(execution: Execution, ax: Axes | None = None) -> Axes:
-    """What one query, as run by `lca.query`, read."""
+    """Draw the vertices that one query read, in the graph around them.
+
+    Parameters
+    ----------
+    execution
+        From `lca.query`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     drawn, graph, ax = _surroundings(execution), execution.graph, axes_for(ax, 5.6, 5.6)
     place = _lay_out(drawn)
     named = len(drawn) <= MOST_NAMED and all(len(str(graph.names[vertex])) <= LONGEST_NAME for vertex in drawn)
@@ -89,7 +101,19 @@ def _known(queries: QueryProfile) -> str:
 
 
 def out_profile(result: HasProfile, ax: Axes | None = None) -> Axes:
-    """How many vertices a query reads."""
+    """Draw a histogram of how many vertices a query reads.
+
+    Parameters
+    ----------
+    result
+        From `profile_mis`, `profile_matching` or `profile_rule`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     queries, ax = _queries(result), axes_for(ax, 5.2, 4.0)
     shares = queries.out_distribution.mean
     least = int(np.flatnonzero(shares)[0])
@@ -106,7 +130,19 @@ def out_profile(result: HasProfile, ax: Axes | None = None) -> Axes:
 
 
 def in_profile(result: HasProfile, ax: Axes | None = None) -> Axes:
-    """How many queries read a vertex on average, from the most read vertex to the least."""
+    """Draw how many queries read each vertex on average, from the most read vertex to the least.
+
+    Parameters
+    ----------
+    result
+        From `profile_mis`, `profile_matching` or `profile_rule`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     queries, ax = _queries(result), axes_for(ax, 5.2, 4.0)
     means, errors = queries.in_queries.mean, queries.in_queries.se
     places = np.unique(np.linspace(0, len(means) - 1, 400).astype(int))
@@ -129,7 +165,19 @@ def in_profile(result: HasProfile, ax: Axes | None = None) -> Axes:
 
 
 def marginal_through_tie(curve: MarginalCurve, ax: Axes | None = None) -> Axes:
-    """An edge's chance of being matched as its weight moves, with two standard errors."""
+    """Draw an edge's chance of being matched as its weight moves, with two standard errors.
+
+    Parameters
+    ----------
+    curve
+        From `lca.marginal_curve`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax, 5.6, 4.0)
     series = ((curve.unperturbed, VERMILION, "s", "without the perturbation"), (curve.perturbed, BLUE, "o-", "with it"))
     for table, colour, style, label in series:

@@ -9,7 +9,19 @@ from verify.optimum.search import SearchResult
 
 
 def worst_found(results: SearchResult | Iterable[SearchResult], ax: Axes | None = None) -> Axes:
-    """The score of each search against k, with one series for each rule and family."""
+    """Draw the score of each search against k, with one series for each rule and family.
+
+    Parameters
+    ----------
+    results
+        One or more results of `search`.
+    ax
+        The axes to draw on. By default, new ones.
+
+    Returns
+    -------
+    Axes
+    """
     ax = axes_for(ax)
     ordered = sorted([results] if isinstance(results, SearchResult) else results, key=lambda result: result.k)
     series: dict[str, list[SearchResult]] = {}

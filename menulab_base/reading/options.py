@@ -72,6 +72,7 @@ class DataFile:
 
     Examples
     --------
+    >>> import os
     >>> os.fspath(DataFile("shifts.csv", columns="nurse,ward"))
     'shifts.csv'
     """

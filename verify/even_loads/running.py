@@ -45,7 +45,7 @@ class ServedEdge(NamedTuple):
 class InstanceBound(ShareBound):
     """The proof of Theorem 1 on one instance, beside the guarantee for all instances, which it inherits.
 
-    Parameters
+    Attributes
     ----------
     menus
         The instance with its menu rule.
@@ -120,6 +120,7 @@ class InstanceBound(ShareBound):
         return find_removal(self._scheme, outcome, arrival)
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         quantities = ("served", "served_dual", "benchmark", "retained", "mismatch")
         settings = {"rule": self.menus.rule, "benchmark": self.benchmark_name, "benchmark_runs": self.benchmark_runs}
         return {
@@ -162,6 +163,13 @@ def bound_instance(
     -------
     InstanceBound
         W, and both sides of each lemma.
+
+    Examples
+    --------
+    >>> from arrivals import load
+    >>> found = bound_instance(load("toy"), 2)
+    >>> found.passed, found.served <= found.retained
+    (True, True)
     """
     guarantee = share_bound(k)
     require_few_profiles(instance)

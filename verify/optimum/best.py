@@ -12,7 +12,7 @@ from bounds.numbers.quantity import Enclosed, Exact
 
 
 class Optimality(StrEnum):
-    """How well it is known that no rule is better."""
+    """How well it is known that no rule is better: `proved` exactly, on the word of the `solver`, or still `open`."""
 
     PROVED = "proved"  # in exact arithmetic
     SOLVER = "solver"  # on the word of HiGHS, which works in floats
@@ -21,7 +21,15 @@ class Optimality(StrEnum):
 
 @dataclass(frozen=True)
 class ChosenMenu:
-    """The menu of one state of one copy of an arrival. Copies are numbered from 1."""
+    """One menu of the best rule that was found.
+
+    Attributes
+    ----------
+    arrival, copy, state
+        Whose menu it is. The copies of an arrival are numbered from 1.
+    menu
+        The resources to keep.
+    """
 
     arrival: str
     copy: int
@@ -31,10 +39,26 @@ class ChosenMenu:
 
 @dataclass(frozen=True, eq=False)
 class BestRule:
-    """`retained` is E ν(H) under `menus`, and `full` is E ν(G). No rule's E ν(H) exceeds `ceiling`.
+    """The best menu rule that was found for an instance, and how well it is known to be the best.
 
-    `solver_bound` is the solver's own bound on α_k, where a MILP was solved. It is not proved.
-    `timed_out` says whether the time limit cut the work short.
+    Attributes
+    ----------
+    instance, k
+        The instance and the menu size.
+    menus
+        A fixed menu for each state of each copy of an arrival.
+    retained, full
+        E ν(H) and E ν(G), the mean size of a maximum matching within these menus and among all edges.
+    ceiling
+        A proved bound on E ν(H) under every rule.
+    optimality
+        It is proved where `retained` reaches `ceiling`.
+    method, nodes
+        `enumeration`, `milp` or both, and the nodes of their search trees.
+    solver_bound
+        The solver's own bound on the best ratio α_k, where a MILP gave one. It is not proved.
+    timed_out
+        Whether the time limit cut the work short.
     """
 
     instance: Instance
@@ -79,7 +103,20 @@ class BestRule:
         return Instance(arrivals, self.instance.resources, self.instance.name)
 
     def rule(self, request: Request, k: int, /) -> dict[tuple[str, ...], Fraction]:
-        """The menus, in the form that any `rule=` argument takes. Use it with `separated`."""
+        """The menus, in the form that any `rule=` argument takes. Use it on the instance `separated`.
+
+        Parameters
+        ----------
+        request
+            An arrival of `separated`, in one of its states.
+        k
+            Ignored: the menus were chosen for one size.
+
+        Returns
+        -------
+        dict
+            Its one menu, with the probability 1.
+        """
         return {self._menu_of[request.arrival, request.state]: Fraction(1)}
 
     @cached_property
@@ -97,6 +134,7 @@ class BestRule:
         return {(self._copy_names[each.arrival][each.copy - 1], each.state): each.menu for each in self.menus}
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {
             "read_as": self.instance.read_as,
             "k": self.k,

@@ -49,6 +49,13 @@ def best_rule(
     -------
     BestRule
         The menus, their exact value, and how well their optimality is known.
+
+    Examples
+    --------
+    >>> from arrivals import load
+    >>> best = best_rule(load("toy"), 2)
+    >>> best.attained.exact, best.optimality.value
+    (Fraction(245, 248), 'proved')
     """
     k, seconds = read_whole(k, "k"), read_number(time_limit, "time-limit")
     if not 0 <= seconds <= MAX_SECONDS:

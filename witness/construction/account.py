@@ -29,7 +29,17 @@ Term = Fraction | Floats
 
 @dataclass(frozen=True)
 class Step:
-    """One loss, and the most that the paper allows for it when the theorem's hypotheses hold."""
+    """One step of the construction, with what it loses.
+
+    Attributes
+    ----------
+    name
+        `intermediate`, `capping`, `witness`, `retention`, `deletion`, `fitting`, `bias`, `slack` or `overload`.
+    loss
+        The matches lost on average, exact or sampled. A gain is negative.
+    allowance
+        The most that the paper allows for it when the theorem's hypotheses hold.
+    """
 
     name: str
     loss: Quantity
@@ -38,7 +48,21 @@ class Step:
 
 @dataclass(frozen=True)
 class Account:
-    """Z by band, the steps whose losses add up to Z − E|Y|, then E|Y| ≤ E ν(H) ≤ E ν(G)."""
+    """Where value goes between the benchmark and the fractional matching Y. Each figure is exact or sampled.
+
+    Attributes
+    ----------
+    benchmark
+        Z, the mean size of the benchmark's matching.
+    crucial, intermediate, light
+        The part of Z in each band.
+    steps
+        Their losses add up to `Z − E|Y|`.
+    certificate
+        `E|Y|`, the value that the construction accounts for.
+    retained, full
+        E ν(H) and E ν(G), the mean size of a maximum matching within the menus and among all edges.
+    """
 
     benchmark: Quantity
     crucial: Quantity
@@ -57,9 +81,32 @@ def account_sample_count(given: int | None, cost: int) -> int:
 def draw_up_account(
     plan: FittedPlan, menus: Menus, *, samples: int | None = None, seed: int = 0, progress: Progress = silent
 ) -> Account:
-    """Complete the plan to Y on fresh samples, and measure every step on the same ones.
+    """Complete the plan to the fractional matching Y on fresh samples, and measure every step on the same ones.
 
-    Where the profiles, or even the menus, can be enumerated, each of them is sampled, and `samples` is approximate.
+    Parameters
+    ----------
+    plan, menus
+        The results of `fit_residual` and `build_menus`, on one instance.
+    samples
+        How many to draw; by default the instance's size decides. Where the profiles, or even the menus, can be listed,
+        each of them is sampled, and the count is approximate.
+    seed
+        The seed of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Account
+        The loss of each step, beside what the paper allows.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> run = menulab.certify("toy", 2, eta="1/4", tau="1/4", progress=False)
+    >>> account = draw_up_account(run.plan, run.menus, samples=2000)
+    >>> account.benchmark.kind, account.certificate.kind, account.steps[1].name
+    ('exact', 'sampled', 'capping')
     """
     layout, basis = layout_of(menus.instance), basis_of(plan.witness.capping.bands.marginals)
     key = stream(read_whole(seed, "seed", least=0), "account")

@@ -13,7 +13,17 @@ from menulab_base.jit import Flags
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """Flags over `Instance.state_edges`: crucial where z ≥ τ, and light where z ≤ τ⁻."""
+    """The state-edges, split by how often the benchmark uses them. Flags follow `Instance.state_edges`.
+
+    Attributes
+    ----------
+    marginals
+        The benchmark's marginals z.
+    tau, tau_light
+        The thresholds τ and τ⁻.
+    crucial, light
+        Whether z ≥ τ, and whether z ≤ τ⁻.
+    """
 
     marginals: Marginals
     tau: Fraction
@@ -23,11 +33,36 @@ class Bands:
 
     @property
     def intermediate(self) -> Flags:
+        """Whether τ⁻ < z < τ. The construction gives these edges up."""
         return ~(self.crucial | self.light)
 
 
 def split_bands(marginals: Marginals, tau: Number, tau_light: Number | None = None) -> Bands:
-    """Split the state-edges. By default τ⁻ is so close under τ that the intermediate band is empty."""
+    """Split the state-edges into crucial, intermediate and light ones (eq:taubands).
+
+    Parameters
+    ----------
+    marginals
+        The result of `benchmark_marginals`.
+    tau
+        An edge is crucial if its marginal z is at least this threshold τ, which is at most 1/4.
+    tau_light
+        An edge is light if z is at most this threshold τ⁻. By default it is so close under τ that no edge is
+        intermediate.
+
+    Returns
+    -------
+    Bands
+        The band of each state-edge.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, load
+    >>> marginals = benchmark_marginals(load("toy"))
+    >>> bands = split_bands(marginals, tau="1/4")
+    >>> int(bands.crucial.sum()), int(bands.light.sum())
+    (12, 1)
+    """
     tau = read_tau(tau)
     crucial = np.array([z >= tau for z in marginals.z], bool)
     if tau_light is None:

@@ -69,10 +69,19 @@ def _all_degrees(start: Ints, resource: Ints, profiles: Ints, degrees: Ints) -> 
 
 @dataclass(frozen=True, eq=False)
 class Capping:
-    """The capped benchmark's load q on each of `Instance.endpoints`, summed over the copies of an arrival.
+    """The crucial graph with its crowded resources cut off, and the loads that the benchmark keeps in it.
 
-    `exact_loads` has them as fractions under an exact benchmark. Otherwise it is None, and `loads` are frequencies
-    over the samples that gave the marginals.
+    Attributes
+    ----------
+    bands, eta
+        The bands, and the accuracy η.
+    cap
+        D. In a realization, a resource with more crucial edges than this loses them all.
+    loads
+        q, how often the capped benchmark uses each of `Instance.endpoints`, summed over the copies of an arrival. Under
+        a sampled benchmark these are frequencies over the samples that gave the marginals.
+    exact_loads
+        The same as fractions under an exact benchmark, and otherwise None.
     """
 
     bands: Bands
@@ -106,7 +115,32 @@ def exact_value(capping: Capping) -> Fraction | None:
 
 
 def cap_crucial(bands: Bands, eta: Number, cap: int | None = None, *, progress: Progress = silent) -> Capping:
-    """Cap the crucial graph at the degree `cap`, by default the paper's D = Λ_η(τ)."""
+    """Cut off the resources that have too many crucial edges, and find the loads that are left (q, lem:capping).
+
+    Parameters
+    ----------
+    bands
+        The result of `split_bands`.
+    eta
+        The accuracy η, at most 1/4.
+    cap
+        The most crucial edges D that a resource may have. By default the paper's Λ_η(τ).
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Capping
+        The loads, which are the witness's targets.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, load
+    >>> marginals = benchmark_marginals(load("toy"))
+    >>> from witness import split_bands
+    >>> cap_crucial(split_bands(marginals, tau="1/4"), eta="1/4").cap
+    24
+    """
     eta = read_eta(eta)
     cap = degree_cap(eta, bands.tau) if cap is None else read_whole(cap, "cap")
     graph = CrucialGraph(layout_of(bands.marginals.instance), bands.crucial, cap)

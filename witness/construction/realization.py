@@ -25,7 +25,19 @@ SAMPLED_SLOTS = 30_000
 
 @dataclass(frozen=True)
 class Draw:
-    """One arrival that is present: its state, its menu, its resource in M_C if any, and its row of Y."""
+    """One arrival that is present in an outcome.
+
+    Attributes
+    ----------
+    arrival, state
+        Its name, and that of its state.
+    menu
+        The resources that it kept.
+    witness
+        Its resource in the witness M_C, or None. The menu may have missed it.
+    y
+        Its positive weights in the fractional matching Y, by resource, rounded down to multiples of 10⁻⁹.
+    """
 
     arrival: str
     state: str
@@ -36,7 +48,17 @@ class Draw:
 
 @dataclass(frozen=True)
 class Realization:
-    """One outcome. `retained` is ν(H). Of a sampled outcome, `probability` is its share of the samples."""
+    """One outcome: who came, what each kept, and the fractional matching Y on it.
+
+    Attributes
+    ----------
+    probability
+        Its chance or, if outcomes were sampled, its share of the samples.
+    draws
+        The arrivals that are present.
+    retained
+        ν(H), the size of a maximum matching within the menus.
+    """
 
     probability: Fraction
     draws: tuple[Draw, ...]
@@ -44,13 +66,23 @@ class Realization:
 
     @property
     def value(self) -> Fraction:
-        """|Y|."""
+        """The total weight of Y."""
         return sum((weight for draw in self.draws for weight in draw.y.values()), Fraction(0))
 
 
 @dataclass(frozen=True, eq=False)
 class Realizations:
-    """Distinct outcomes under `menus`: all of them if `samples` is None, else those met in that many samples."""
+    """The distinct outcomes of an instance under a menu rule.
+
+    Attributes
+    ----------
+    menus
+        The instance with its menu rule.
+    samples
+        How many outcomes were drawn, or None if all are listed.
+    outcomes
+        Each that was listed or met, once.
+    """
 
     menus: Menus
     samples: int | None
@@ -58,12 +90,37 @@ class Realizations:
 
     @property
     def value(self) -> Fraction:
-        """The mean of |Y| over these outcomes."""
+        """The mean total weight of Y over these outcomes."""
         return sum((outcome.probability * outcome.value for outcome in self.outcomes), Fraction(0))
 
 
 def realize(plan: FittedPlan, menus: Menus, *, seed: int = 0, progress: Progress = silent) -> Realizations:
-    """Build Y on every outcome, or on a few sampled ones if they are too many. Each has one draw of the marks."""
+    """Build the fractional matching Y in rationals on every outcome, or on a few samples if there are too many.
+
+    Each outcome has one draw of the witness's own randomness.
+
+    Parameters
+    ----------
+    plan, menus
+        The results of `fit_residual` and `build_menus`, on one instance.
+    seed
+        The seed of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Realizations
+        The outcomes, which `verify.check_by_lp` can check.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> run = menulab.certify("toy", 2, eta="1/4", tau="1/4", progress=False)
+    >>> outcomes = realize(run.plan, run.menus).outcomes
+    >>> len(outcomes), all(each.value <= each.retained for each in outcomes)
+    (96, True)
+    """
     instance, layout = menus.instance, layout_of(menus.instance)
     key = stream(read_whole(seed, "seed", least=0), "realizations")
     listed = enumerate_outcomes(menus, progress)

@@ -28,7 +28,15 @@ TRIAL_EFFORT = Fraction(1, 250)
 
 @dataclass(frozen=True)
 class Trial:
-    """E|Y| for one pair of thresholds, under a roughly solved witness."""
+    """One pair of thresholds that was tried.
+
+    Attributes
+    ----------
+    tau, tau_light
+        The thresholds τ and τ⁻.
+    certificate
+        The sampled value `E|Y|` of the construction, under a roughly solved witness.
+    """
 
     tau: Fraction
     tau_light: Fraction
@@ -37,7 +45,15 @@ class Trial:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """The bands that did best, and all that were tried. `trials` is empty if there was nothing to choose between."""
+    """The result of `choose_thresholds`.
+
+    Attributes
+    ----------
+    bands
+        The bands that did best on the samples.
+    trials
+        All that were tried. It is empty if there was nothing to choose between.
+    """
 
     bands: Bands
     trials: tuple[Trial, ...]
@@ -60,7 +76,38 @@ def choose_thresholds(
     seed: int = 0,
     progress: Progress = silent,
 ) -> Choice:
-    """Try each τ of the grid with τ⁻ just under it and at half of it. A threshold that is given stays as given."""
+    """Choose the thresholds τ and τ⁻ under which the construction does best on samples.
+
+    τ is tried at 1/4, 1/10, 3/100 and 1/100, with τ⁻ just under it and at half of it.
+
+    Parameters
+    ----------
+    marginals, menus
+        The results of `benchmark_marginals` and `build_menus`.
+    eta, cap
+        As for `cap_crucial`.
+    tau, tau_light
+        A threshold that is given stays as given.
+    matcher
+        As for `solve_witness`.
+    seed
+        The seed of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Choice
+        The best bands, and every trial.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, build_menus, load
+    >>> marginals = benchmark_marginals(load("toy"))
+    >>> choice = choose_thresholds(marginals, build_menus(marginals, 2), eta="1/4")
+    >>> [str(trial.tau) for trial in choice.trials]
+    ['1/4', '1/4', '1/10']
+    """
     grid = _grid(marginals, *read_thresholds(tau, tau_light))
     if len(grid) == 1 and len(grid[0]) == 1:
         return Choice(grid[0][0], ())

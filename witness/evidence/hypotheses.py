@@ -30,7 +30,30 @@ class Hypotheses(tuple[Finding, ...]):
 
 
 def check_hypotheses(witness: Witness, menus: Menus, account: Account, locality: Locality | None = None) -> Hypotheses:
-    """A verdict on each. Those that involve an unnamed constant are refuted only if no value of it would do."""
+    """Say which of the theorem's hypotheses are met at the numbers of one run.
+
+    One that involves an unnamed constant is refuted only if no value of that constant would do.
+
+    Parameters
+    ----------
+    witness, menus, account
+        The results of `solve_witness`, `build_menus` and `draw_up_account`.
+    locality
+        The result of `measure_locality`. Without it, the locality of a witness that is not empty is undecided.
+
+    Returns
+    -------
+    tuple of Finding
+        A verdict on each. One that is refuted is merely not met, so the theorem does not apply.
+
+    Examples
+    --------
+    >>> import menulab
+    >>> run = menulab.certify("toy", 2, eta="1/4", tau="1/4", progress=False)
+    >>> verdicts = {each.id: each.verdict.value for each in check_hypotheses(run.witness, run.menus, run.account)}
+    >>> verdicts["def:derived(D1)"], verdicts["lem:light-completion"]
+    ('proved', 'refuted')
+    """
     capping, k = witness.capping, menus.k
     eta, tau, tau_light = capping.eta, capping.bands.tau, capping.bands.tau_light
     paper_cap = degree_cap(eta, tau)

@@ -31,8 +31,25 @@ INPUTS_BUDGET = 10**7
 
 @dataclass(frozen=True, eq=False)
 class Locality:
-    """`gamma` is the least Γ that the sampled inequalities admit, and `k` the menu size that the proof would need
-    with it. `gamma_by_formula` and `k_by_formula` come from the theorem's formula, with the measured R⁺ and R⁻.
+    """How local a witness is, as measured on samples.
+
+    Attributes
+    ----------
+    parameters
+        The settings of the local matcher.
+    profile
+        What is read by a query of whether a vertex is free. Its R⁺ and R⁻ come from sampled inputs, so can err low.
+    transfer
+        The variances and the bias that thm:prelim-transfer bounds.
+    stability
+        What changed when one arrival's state was drawn again.
+    gamma, k
+        The least variance factor Γ that the sampled inequalities admit, and the menu size that the proof would need
+        with it.
+    gamma_by_formula, k_by_formula
+        The same from the theorem's formula, with the measured R⁺ and R⁻.
+    claim, findings
+        The verdict on "the witness is local", and those on `transfer` and `stability`.
     """
 
     parameters: MatchingParameters
@@ -48,9 +65,11 @@ class Locality:
 
     @property
     def passed(self) -> bool:
+        """Whether no claim is refuted."""
         return all(finding.verdict is not Verdict.REFUTED for finding in (self.claim, *self.findings))
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {
             **self.profile.to_json(),
             "transfer": self.transfer.to_json(),
@@ -63,7 +82,36 @@ class Locality:
 
 
 def measure_locality(witness: Witness, *, seed: int = 0, progress: Progress = silent) -> Locality:
-    """Profile the free-status queries of a witness that the matcher `local` built."""
+    """Sample how much of the graph must be read to tell whether the witness leaves a vertex free.
+
+    Parameters
+    ----------
+    witness
+        The result of `solve_witness` under the matcher `local`.
+    seed
+        The seed of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    Locality
+        The measurements, and verdicts on the paper's bounds.
+
+    Raises
+    ------
+    InputError
+        If another matcher built the witness, or the instance is too large.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, load
+    >>> from witness import cap_crucial, split_bands
+    >>> capping = cap_crucial(split_bands(benchmark_marginals(load("toy")), tau="1/4"), eta="1/4")
+    >>> from witness import solve_witness
+    >>> measure_locality(solve_witness(capping, matcher="local", effort="1/1000")).claim.verdict.value
+    'supported'
+    """
     capping, key = witness.capping, stream(read_whole(seed, "seed", least=0), "locality")
     responder, scores, bands = Responder(capping, witness.matcher), witness.scores, capping.bands
     layout, parameters = responder.layout, responder.local_parameters

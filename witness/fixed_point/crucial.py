@@ -39,12 +39,35 @@ SOLVERS: dict[str, type[Iteration]] = {"prices": PriceDescent, "picard": Picard}
 
 @dataclass(frozen=True, eq=False)
 class Witness:
-    """The matching that answers `prices`, and how near a fixed point they are. Arrays follow `Instance.endpoints`.
+    """A random matching M_C of the crucial edges, given by its prices. Arrays follow `Instance.endpoints`.
 
-    `candidate` is y and `loads` is R(y) on fresh samples. Where q is sampled, the solver aims at `aims` times q, a
-    little inside the load bound; elsewhere `aims` is None. `residual` is the largest |R_u − aim_u y_u|/q_u. `holds`
-    says that both claims do, and `converged` that the residual is at most `tolerance` too. `status` says why the
-    search ended.
+    Attributes
+    ----------
+    capping
+        The capped graph, with the target loads q.
+    matcher
+        The weighted matcher that answers the prices in each realization.
+    prices
+        s, from 0 to 1. An edge scores 1 less the prices of its two ends.
+    candidate
+        The loads y that set those prices.
+    loads, loads_se
+        R(y), how often the matching uses each endpoint on fresh samples, and the standard errors.
+    capped, value
+        Q, the mean size of the capped benchmark, and the mean size of the witness.
+    worst_load
+        The largest ratio of a load to its target.
+    value_claim, load_claim
+        The verdicts on "the value is at least (1 − η) Q" and "no load is above (1 + η²) q".
+    residual
+        The distance from a fixed point: the largest `|R_u − aim_u y_u|/q_u`.
+    status, trace
+        Why the search ended, and its steps.
+    aims
+        Where q is sampled, the solver aims at these shares of it, a little inside the load bound. None if it aimed at q
+        itself.
+    solver
+        `prices` or `picard`.
     """
 
     capping: Capping
@@ -71,14 +94,17 @@ class Witness:
 
     @property
     def tolerance(self) -> float:
+        """The largest residual that counts as a fixed point, η²/4."""
         return float(self.capping.eta**2) / 4
 
     @property
     def holds(self) -> bool:
+        """Whether both claims hold. Unless the witness is empty, that rests on samples."""
         return self.value_claim.verdict.holds and self.load_claim.verdict.holds
 
     @property
     def converged(self) -> bool:
+        """Whether both claims hold, and the residual is at most `tolerance`."""
         return self.holds and self.residual <= self.tolerance
 
     @property
@@ -145,6 +171,15 @@ def solve_witness(
     -------
     Witness
         The prices and the verdicts, whether or not the search succeeded.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, load
+    >>> from witness import cap_crucial, split_bands
+    >>> capping = cap_crucial(split_bands(benchmark_marginals(load("toy")), tau="1/4"), eta="1/4")
+    >>> witness = solve_witness(capping)
+    >>> witness.converged, witness.load_claim.verdict.value
+    (True, 'supported')
     """
     responder, method = Responder(capping, read_matcher(matcher)), look_up("solver", solver, SOLVERS)
     budget, key = BUDGET * read_effort(effort), stream(read_whole(seed, "seed", least=0), "witness")

@@ -19,7 +19,21 @@ PICARD_STEPS = 40
 
 @dataclass(frozen=True)
 class TracePoint:
-    """The state of a search, from the solver's own samples: for watching, not for judging."""
+    """The state of a search, from the solver's own samples: for watching, not for judging.
+
+    Attributes
+    ----------
+    samples
+        How many the solver has spent so far.
+    perturbation
+        The width by which it perturbed the scores at this step.
+    residual
+        The distance from a fixed point, as a share of the target load q.
+    worst_load
+        The largest ratio of a load to its target.
+    value
+        The mean size of the matching.
+    """
 
     samples: int
     perturbation: float

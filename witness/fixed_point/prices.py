@@ -12,7 +12,28 @@ def relative(capping: Capping, by_endpoint: Floats) -> Floats:
 
 
 def prices_at(capping: Capping, loads: Floats) -> Floats:
-    """s(y), the slope of the Huber penalty (eq:endpointprice): 0 up to y = q, and 1 from y = (1 + η²) q."""
+    """Price each endpoint by how far its load is over its target (s(y), eq:endpointprice).
+
+    Parameters
+    ----------
+    capping
+        The result of `cap_crucial`, with the targets q.
+    loads
+        An array y, with a load for each of `Instance.endpoints`.
+
+    Returns
+    -------
+    ndarray
+        The slope of the Huber penalty: 0 up to y = q, then rising evenly to 1 at y = (1 + η²) q. It is 0 where q is.
+
+    Examples
+    --------
+    >>> from arrivals import benchmark_marginals, load
+    >>> from witness import cap_crucial, split_bands
+    >>> capping = cap_crucial(split_bands(benchmark_marginals(load("toy")), tau="1/4"), eta="1/4")
+    >>> [round(float(prices_at(capping, share * capping.loads).max()), 2) for share in (1, 1.03125, 2)]
+    [0.0, 0.5, 1.0]
+    """
     return np.clip(relative(capping, loads - capping.loads) / float(capping.eta**2), 0, 1)
 
 

@@ -172,7 +172,38 @@ def respond(
     seed: int = 0,
     progress: Progress = silent,
 ) -> tuple[Sampled, ...]:
-    """R(y): the load on each of `Instance.endpoints` of the matching that answers the candidate loads y."""
+    """Sample the loads of the matching that answers the prices of some candidate loads (R(y), lem:witness).
+
+    Parameters
+    ----------
+    capping
+        The result of `cap_crucial`.
+    loads
+        The candidate y, with a load for each of `Instance.endpoints`.
+    matcher
+        As for `solve_witness`.
+    samples
+        About how many realizations to draw. By default the instance's size decides.
+    seed
+        The seed of all randomness.
+    progress
+        Called as the work goes on.
+
+    Returns
+    -------
+    tuple of Sampled
+        How often the matching uses each endpoint.
+
+    Examples
+    --------
+    At twice its target every endpoint has the price 1, so no edge is worth taking.
+
+    >>> from arrivals import benchmark_marginals, load
+    >>> from witness import cap_crucial, split_bands
+    >>> capping = cap_crucial(split_bands(benchmark_marginals(load("toy")), tau="1/4"), eta="1/4")
+    >>> max(load.value for load in respond(capping, 2 * capping.loads, samples=1000))
+    0.0
+    """
     responder = Responder(capping, read_matcher(matcher))
     if np.shape(loads) != capping.loads.shape or not np.isfinite(loads).all():
         raise InputError(f"loads: these are not {len(capping.loads)} numbers; give one for each of Instance.endpoints")

@@ -26,7 +26,17 @@ SETTINGS = ("k0", "sweeps", "budget")
 
 @dataclass(frozen=True)
 class LocalMatcher:
-    """What is left as None is the paper's, except that the witness lowers a k0 of None until it can afford it."""
+    """The paper's local matching rule Ψ, as a matcher for the witness. A setting left as None is the paper's.
+
+    Parameters
+    ----------
+    k0
+        The most unmatched edges in an augmentation. If it is None, the witness lowers it until it can afford it.
+    sweeps
+        The passes over the gain buckets.
+    budget
+        The most calls of one MIS query.
+    """
 
     k0: int | None = None
     sweeps: int | None = None
@@ -38,6 +48,18 @@ class LocalMatcher:
                 object.__setattr__(self, name, read_whole(value, f"matcher, {name}"))
 
     def parameters(self, accuracy: float, least_score: float, max_degree: int) -> MatchingParameters:
+        """Fill in the settings that were left as None.
+
+        Parameters
+        ----------
+        accuracy, least_score, max_degree
+            As in `ScoredGraph`.
+
+        Returns
+        -------
+        MatchingParameters
+            Its `guaranteed` says whether the paper's ratio is promised.
+        """
         return _parameters(self, accuracy, least_score, max_degree)
 
     def __call__(self, graph: ScoredGraph, /) -> list[int]:

@@ -13,7 +13,7 @@ from witness.matchers.scoring import ScoredGraph
 
 
 class Matcher(Protocol):
-    """Returns the indices of the edges in a matching."""
+    """A weighted matcher of your own: it takes a `ScoredGraph`, and returns the indices of the edges in a matching."""
 
     def __call__(self, graph: ScoredGraph, /) -> Iterable[int]: ...
 

@@ -15,10 +15,22 @@ from witness.construction.capping import CrucialGraph, count_degrees
 
 @dataclass(frozen=True, eq=False)
 class ScoredGraph:
-    """G_y in one realization. Edge j joins `arrival[j]` to `resource[j]`, and edges are sorted by arrival.
+    """The graph G_y that a matcher is given in one realization.
 
-    `score` lies in [`least_score`, 1], and `weight` is the score under the paper's perturbation. A matcher should
-    come within 1 − `accuracy` of the best score, and take any further randomness from `seed`.
+    Attributes
+    ----------
+    arrival, resource
+        Edge j joins `arrival[j]` to `resource[j]`. Edges are sorted by arrival.
+    score, weight
+        Each edge's score, from `least_score` to 1, and that score under the paper's perturbation.
+    accuracy
+        α. A matcher should reach 1 − α of the best total score, on average.
+    least_score
+        γ, a lower bound on the scores.
+    max_degree
+        An upper bound on the degrees, the same in every realization.
+    seed
+        The source of any further randomness that the matcher needs.
     """
 
     arrival: Ints

@@ -14,9 +14,20 @@ from verify.optimum.best import BestRule
 
 @dataclass(frozen=True, eq=False)
 class Find:
-    """An instance with its score, its best rule, and its loss under the given rule (or else `varopt`).
+    """One of the worst instances that a search met.
 
-    The last two are None where they are out of reach.
+    Attributes
+    ----------
+    instance, score
+        The instance, and its score as `SearchResult` defines it.
+    step
+        The step of the search that found it.
+    best
+        Its best rule, or None if that is out of reach.
+    rule_loss
+        Its loss under the search's rule, or under `varopt` if that is `best`. None if it is out of reach.
+    file
+        Where it was saved, if the search has a folder.
     """
 
     instance: Instance
@@ -27,6 +38,7 @@ class Find:
     file: Path | None
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {
             "name": self.instance.name,
             "score": self.score.to_json(),
@@ -42,9 +54,22 @@ class Find:
 
 @dataclass(frozen=True, eq=False)
 class SearchResult:
-    """`finds` are ranked by score: k · loss under `rule` or, with `gap`, k · (that loss − the best rule's).
+    """The worst instances that a search found.
 
-    `exhaustive` says that every point of the space was evaluated. Otherwise a worse instance may have been missed.
+    Attributes
+    ----------
+    k, rule, gap
+        What was scored: k · loss under `rule` or, with `gap`, k · (that loss − the best rule's).
+    settings
+        The options that define the search.
+    finds
+        The highest score comes first.
+    steps, resumed_at
+        How many candidates were tried in all, and how many of them by an earlier run.
+    skipped, why_skipped
+        How many could not be evaluated, and the reason for one of them.
+    exhaustive
+        Whether every point of the space was evaluated. Otherwise a worse instance may have been missed.
     """
 
     k: int
@@ -60,6 +85,7 @@ class SearchResult:
 
     @property
     def worst(self) -> Find:
+        """The find with the highest score."""
         return self.finds[0]
 
     @property
@@ -73,6 +99,7 @@ class SearchResult:
         return enclose(-1).exp().quantity
 
     def to_json(self) -> dict[str, object]:
+        """The fields as plain data, ready for `json.dumps`."""
         return {
             **self.worst.to_json(),
             "k": self.k,
