@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST ?= .venv-lowest
 DATA ?= ../shared/data
 
-.PHONY: demo test test-lowest lint proof wheel-check notebooks benchmark
+.PHONY: demo test test-lowest lint docs pictures proof wheel-check notebooks benchmark
 
 demo: .venv/installed
 	$(BIN)/menulab certify cabs --k 2 --eta 1/4 --tau 1/4 --cap 2 --report demo.html
@@ -19,6 +19,13 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed-docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/docs
+	@echo "Open build/docs/index.html"
+
+pictures: .venv/installed
+	$(BIN)/python -m benchmarks.pictures $(DATA)
 
 proof:
 	$(PYTHON) verify/formal/build.py
@@ -56,6 +63,10 @@ $(BIN)/pip:
 
 .venv/installed-notebooks: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --disable-pip-version-check -e '.[notebooks]'
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --disable-pip-version-check -e '.[docs]'
 	touch $@ .venv/installed
 
 .venv/installed-dev: pyproject.toml | $(BIN)/pip

@@ -1,0 +1,42 @@
+"""How `make docs` builds the site. The pages are plain Markdown, and the extensions in site/ add what Sphinx needs."""
+
+import sys
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+sys.path[:0] = [str(ROOT / "docs" / "site"), str(ROOT)]
+
+project = "menulab"
+release = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
+
+extensions = [
+    "myst_parser",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.autosummary",
+    "sphinx.ext.napoleon",
+    "api_pages",
+    "plain_markdown",
+]
+default_role = "code"
+highlight_language = "text"
+# Or -- would become a dash.
+smartquotes = False
+myst_heading_anchors = 4
+
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+autosummary_generate = False
+napoleon_google_docstring = False
+napoleon_custom_sections = [("Attributes", "params_style")]
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"menulab {release}"
+html_static_path = ["site/static"]
+html_css_files = ["menulab.css"]
+html_copy_source = False
+html_show_copyright = False
