@@ -45,6 +45,7 @@ benchmark: .venv/installed-dev
 	$(BIN)/python -m benchmarks.proof_numbers
 	$(BIN)/python -m benchmarks.locality
 	$(BIN)/python -m benchmarks.audit
+	$(BIN)/python -m benchmarks.mutations
 	$(BIN)/python -m benchmarks.optimum
 	$(BIN)/python -m benchmarks.first_steps
 	$(BIN)/python -m benchmarks.bound

@@ -23,7 +23,7 @@ from menulab_base.progress import Progress
 from menulab_base.streams import stream
 from verify import checker
 
-# The checker's steps that a certificate takes by default, at most: about twenty seconds.
+# The checker's steps that a certificate takes by default, at most: twenty to forty seconds.
 USUAL_WORK = 25 * 10**7
 # No more replays are planned than leave about this much between the claim and what they show.
 PLANNED_GAP = 0.001

@@ -236,7 +236,7 @@ def test_the_list_checks_nothing(command):
 
 def test_the_map_of_the_paper_names_only_what_exists_and_covers_every_result():
     page = (DOCS / "paper-map.md").read_text(encoding="utf-8")
-    rows = [line for line in page.splitlines() if line.startswith("| ") and not line.startswith("| In the paper")]
+    rows = [line for line in page.splitlines() if line.startswith("| ") and not line.endswith("| Code |")]
     names = [re.findall(r"`([^`]+)`", row) for row in rows]
     assert rows and all(names)
     assert all(pkgutil.resolve_name(name) is not None for row in names for name in row)
