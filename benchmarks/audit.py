@@ -4,7 +4,7 @@ import tempfile
 import time
 from collections import defaultdict
 
-from benchmarks.commands import run
+from benchmarks.timing import MENULAB, run
 from verify.ledger import CLAIMS
 
 TARGET_SECONDS = 120
@@ -13,10 +13,10 @@ TARGET_SECONDS = 120
 def main() -> None:
     with tempfile.TemporaryDirectory() as cache:
         for name, arguments in (("first run, compiling", []), ("compiled", []), ("compiled, with twins", ["--twins"])):
-            result, seconds, peak = run(["audit", *arguments], cache)
+            timed = run(*MENULAB, "audit", *arguments, cache=cache)
             print(
-                f"audit, {name}: {seconds:.0f} s ({seconds / TARGET_SECONDS:.2f} of {TARGET_SECONDS} s), "
-                f"{peak / 10**6:.0f} MB; {len(result['claims'])} claims, passed {result['passed']}",
+                f"audit, {name}: {timed.against(TARGET_SECONDS)}; "
+                f"{len(timed.result['claims'])} claims, passed {timed.result['passed']}",
                 flush=True,
             )
     by_section: defaultdict[str, float] = defaultdict(float)

@@ -3,42 +3,18 @@
 The toy's witness is timed beside the first release, which is taken from the repository's history.
 """
 
-import json
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-ROOT = Path(__file__).parents[1]
+from benchmarks.timing import MENULAB, ROOT, run
+
 FIRST_RELEASE = "47d4a2d"
 FILES = ("soc-firm-hi-tech.txt", "gent113.mtx", "manhattan-taxi.csv", "socfb-Caltech36.txt", "bio-CE-GN.txt")
-MENULAB = ("-m", "menulab")
-
-
-class Timed(NamedTuple):
-    result: dict[str, Any]
-    seconds: float
-    megabytes: float
-
-    def against(self, seconds: int) -> str:
-        return f"{self.seconds:.0f} s ({self.seconds / seconds:.2f} of {seconds} s), {self.megabytes:.0f} MB"
-
-
-def run(*arguments: object, code: Path = ROOT) -> Timed:
-    command, start = [sys.executable, *map(str, arguments), "--json"], time.perf_counter()
-    # Both releases may keep their bytecode, as they do for a user.
-    environment = {**os.environ, "PYTHONPATH": str(code), "PYTHONDONTWRITEBYTECODE": ""}
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=code, env=environment) as job:
-        assert job.stdout is not None
-        output = job.stdout.read()
-        _, _, usage = os.wait4(job.pid, 0)
-    peak = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Timed(json.loads(output), time.perf_counter() - start, peak / 10**6)
 
 
 def claims(result: dict[str, Any]) -> str:

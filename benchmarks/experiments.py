@@ -21,8 +21,8 @@ from arrivals.measuring.loss import Experiment
 from arrivals.measuring.sizes import SampledGraphs
 from arrivals.model.instance import layout_of
 from benchmarks import loss_kernels
-from benchmarks.commands import MEMORY_TARGET, run
 from benchmarks.loss_kernels import cpu_seconds
+from benchmarks.timing import MENULAB, run
 from menulab_base.streams import stream
 
 # E ν(G) with its error, the uniform-menu losses at k = 1, 2, 4, 8, and the ratio of RANKING.
@@ -100,18 +100,17 @@ def references(data: Path) -> None:
 
 
 def reproduce(_: Path) -> None:
-    with tempfile.TemporaryDirectory() as cache:
-        run(["reproduce", "selector", "--family", "NC(64)", "--runs", "1"], cache)
-        for part, limit in (("table", 30), ("all", 300)):
-            with tempfile.TemporaryDirectory() as out:
-                result, seconds, peak = run(["reproduce", part, "--out", out], cache)
-            agree = [cell["benchmark"] for cell in result["cells"] if cell["agrees"]]
-            print(
-                f"reproduce {part}, compiled: {seconds:.0f} s ({seconds / limit:.2f} of {limit} s), "
-                f"{peak / 10**6:.0f} MB ({peak / MEMORY_TARGET:.2f} of 2 GB); of 56 cells, "
-                f"{agree.count('ordered')} agree under ordered and {agree.count('shuffled')} under shuffled",
-                flush=True,
-            )
+    # A short run compiles the kernels.
+    run(*MENULAB, "reproduce", "selector", "--family", "NC(64)", "--runs", 1)
+    for part, limit in (("table", 30), ("all", 300)):
+        with tempfile.TemporaryDirectory() as out:
+            timed = run(*MENULAB, "reproduce", part, "--out", out)
+        agree = [cell["benchmark"] for cell in timed.result["cells"] if cell["agrees"]]
+        print(
+            f"reproduce {part}, compiled: {timed.against(limit)}; of 56 cells, "
+            f"{agree.count('ordered')} agree under ordered and {agree.count('shuffled')} under shuffled",
+            flush=True,
+        )
 
 
 PARTS = {

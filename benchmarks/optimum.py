@@ -6,7 +6,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from arrivals import Instance, from_dict, save
-from benchmarks.commands import run
+from benchmarks.timing import MENULAB, run
 
 TARGET_SECONDS = 60
 INSTANCES = 5
@@ -32,18 +32,18 @@ def draw_instance(seed: int, least_degree: int, may_be_absent: bool) -> Instance
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, "instance.json"))
-        print(f"toy, compiling the kernels: {run(['optimal', 'toy', '--k', '2'], folder)[1]:.1f} s")
+        print(f"toy, compiling the kernels: {run(*MENULAB, 'optimal', 'toy', '--k', 2, cache=folder).seconds:.1f} s")
         for name, shape in CLASSES.items():
             runs = []
             for seed in range(INSTANCES):
                 save(draw_instance(seed, *shape), path)
-                runs.append(run(["optimal", path, "--k", "2"], folder))
-            seconds = sorted(each for _, each, _ in runs)
+                runs.append(run(*MENULAB, "optimal", path, "--k", 2, cache=folder))
+            seconds = sorted(each.seconds for each in runs)
             print(
-                f"{name}: {sum(result['optimality'] == 'proved' for result, _, _ in runs)} of {INSTANCES} proved, "
+                f"{name}: {sum(each.result['optimality'] == 'proved' for each in runs)} of {INSTANCES} proved, "
                 f"median {seconds[INSTANCES // 2]:.1f} s, slowest {seconds[-1]:.1f} s "
                 f"({seconds[-1] / TARGET_SECONDS:.2f} of {TARGET_SECONDS} s), "
-                f"{max(peak for _, _, peak in runs) / 10**6:.0f} MB",
+                f"{max(each.megabytes for each in runs):.0f} MB",
                 flush=True,
             )
 
