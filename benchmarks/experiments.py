@@ -107,7 +107,7 @@ def reproduce(_: Path) -> None:
             timed = run(*MENULAB, "reproduce", part, "--out", out)
         agree = [cell["benchmark"] for cell in timed.result["cells"] if cell["agrees"]]
         print(
-            f"reproduce {part}, compiled: {timed.against(limit)}; of 56 cells, "
+            f"reproduce {part}, compiled: {timed.against(limit)} ({timed.megabytes / 2000:.2f} of 2 GB); of 56 cells, "
             f"{agree.count('ordered')} agree under ordered and {agree.count('shuffled')} under shuffled",
             flush=True,
         )
